@@ -81,19 +81,19 @@ def one_row(at_most, **changes):
 
 def test_a_multiplier_moves_once_an_epoch_by_the_mean_residual():
     rows = Multipliers(one_row(False), Widths())
-    cost, r = np.array([4000, -4000]), rows.residuals(np.array([1, 1]))
+    cost, r = (np.array([1000, -1000]), 512, 7), rows.residuals(np.array([1, 1]))
     assert r.tolist() == [2] and rows.violation(-r) == 2
-    # The gain is 1024, so the price is 100 + 2048, and the cost weighs a half.
-    assert [rows.step(cost, r).tolist() for _ in range(8)] == [[2000 - 2148, -2000 - 4296]] * 8
-    assert [rows.step(cost, 0 * r).tolist() for _ in range(8)] == [[1900, -2200]] * 8
+    # The gain is 1024, so the price is 100 + 2048, and c f, which is 4000, weighs a half.
+    assert [rows.step(*cost, r).tolist() for _ in range(8)] == [[2000 - 2148, -2000 - 4296]] * 8
+    assert [rows.step(*cost, 0 * r).tolist() for _ in range(8)] == [[1900, -2200]] * 8
     assert rows.mu.tolist() == [100 + 7 + 512]
-    assert rows.step(cost, r).tolist() == [3000 - (619 + 1024), -3000 - 2 * (619 + 1024)]
+    assert rows.step(*cost, r).tolist() == [3000 - (619 + 1024), -3000 - 2 * (619 + 1024)]
 
 
 def test_an_inequality_never_pays_for_room():
     rows, spare = Multipliers(one_row(True), Widths()), np.array([-1])
     assert rows.violation(spare) == 0
-    assert not any(rows.step(np.zeros(2, int), spare).any() for _ in range(40))
+    assert not any(rows.step(np.zeros(2, int), 512, 7, spare).any() for _ in range(40))
     assert rows.mu.tolist() == [0]
 
 

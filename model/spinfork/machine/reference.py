@@ -50,16 +50,15 @@ def evolve(
     a: int,
     co: Coefficients,
     widths: Widths,
-    priced: Callable[[Ints], Ints] = lambda force: force,
+    force_of: Callable[[Ints, Ints, Ints], Ints] = lambda f, mantissa, shift: f * mantissa >> shift,
 ) -> tuple[Ints, Ints, Ints]:
     """One step of time evolution: the next x, y and p. `a` is the pump as a word.
 
-    With rows, `priced` gives the force that takes the place of c f.
+    The force is c f, unless rows give another `force_of` f and c's two parts.
     """
     frac, word, one = widths.frac_bits, widths.word_bits, widths.one
-    mantissa, shift = split_gains(gains, widths)
     s = np.where(x >= 0, 1, -1)
-    force = priced(f * mantissa >> shift)
+    force = force_of(f, *split_gains(gains, widths))
     kicked = saturate(y + force - co.k * s - ((co.a0 - a + p) * x >> frac), word)
     moved = x + (co.a0 * kicked >> frac)
     wall = np.abs(moved) > one

@@ -29,7 +29,7 @@ PRICE_BITS = 24  # a multiplier, a price, and a residual once it is scaled
 GAIN_LIFT = 8  # a row's gain is its mantissa times 2^(GAIN_LIFT - shift)
 EPOCH_SHIFT = 4  # multipliers and ramps move once in 16 steps
 EPOCH = 1 << EPOCH_SHIFT
-FORCE_HEADROOM = 3  # c f has this many more bits than a word when it meets the weight
+FORCE_HEADROOM = 3  # c f has this many more bits than a word when it meets the prices
 WIDEN_SHIFT = 2  # generated start positions are this much wider, before the bias
 
 
@@ -107,16 +107,16 @@ class Multipliers:
         """0 exactly if every row is met."""
         return int(np.abs(self._one_sided(r)).sum())
 
-    def step(self, cost_force: Ints, r: Ints) -> Ints:
+    def step(self, f: Ints, mantissas: Ints, shifts: Ints, r: Ints) -> Ints:
         """The force on each spin, in place of c f. Time passes: the next call is the next step."""
         pricing, widths = self._pricing, self._widths
         frac, pump_shift = widths.frac_bits, widths.pump_shift
         mantissa, shift = split_gains(pricing.gains, widths)
         e = saturate(r * mantissa << GAIN_LIFT >> shift, PRICE_BITS)
         price = self._price(self.mu + ((self._stiffness >> pump_shift) * e >> frac))
-        cost = saturate(cost_force, widths.word_bits + FORCE_HEADROOM)
-        push = pricing.rows.a.T @ price >> pricing.shift
-        force = ((self._weight >> pump_shift) * cost >> frac) - push
+        weighted = (self._weight >> pump_shift) * mantissas >> frac
+        cost = saturate(f * weighted >> shifts, widths.word_bits + FORCE_HEADROOM)
+        force = cost - (pricing.rows.a.T @ price >> pricing.shift)
         self._owed, self._steps = self._owed + e, self._steps + 1
         if self._steps % EPOCH == 0:
             owed, self._owed = self._owed >> EPOCH_SHIFT, np.zeros_like(e)

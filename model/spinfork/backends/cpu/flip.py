@@ -96,11 +96,13 @@ def _uniform_terms(total: int, co: Scalars, own: Scratch) -> tuple[Any, Any]:
 
 
 @inlined
-def _cost_force(i: int, u_down: Any, u_up: Any, tables: Tables, own: Scratch) -> Any:
+def _cost_force(
+    i: int, u_down: Any, u_up: Any, mantissas: Array, tables: Tables, own: Scratch
+) -> Any:
     """c f of the spins from `i` on."""
     down = load(own.x, i, LANES) < 0
     f = (load(own.fields, i, LANES) << FIELD_FRAC) + where(down, u_down, u_up)
-    return f * load(tables.mantissas, i, LANES) >> load(tables.shifts, i, LANES)
+    return f * load(mantissas, i, LANES) >> load(tables.shifts, i, LANES)
 
 
 @inlined
@@ -126,7 +128,8 @@ def _evolve(total: int, a: int, co: Scalars, tables: Tables, own: Scratch) -> No
     """A step of every spin. The ancilla and the padding move too, but never flip."""
     u_down, u_up = _uniform_terms(total, co, own)
     for block in range((co.spins + LANES - 1) // LANES):
-        _move(block, _cost_force(block * LANES, u_down, u_up, tables, own), a, co, own)
+        force = _cost_force(block * LANES, u_down, u_up, tables.mantissas, tables, own)
+        _move(block, force, a, co, own)
 
 
 @inlined

@@ -77,6 +77,7 @@ class Books(NamedTuple):
     """One thread's state of the rows."""
 
     pushes: Array  # A' price, padded and of the lane type
+    weighted: Array  # the mantissas of c, times the weight; likewise
     accounts: Array
     listed: Array  # the rows that this step's flips touched
     run: Array
@@ -178,12 +179,15 @@ def _start(run: int, co: Scalars, tables: Tables, terms: Terms, own: Scratch, bo
 def _evolve(co: Scalars, tables: Tables, terms: Terms, own: Scratch, books: Books) -> None:
     run = books.run
     a, weight = run[PUMP] >> co.pump_shift, run[WEIGHT] >> co.pump_shift
+    if run[STEP] & EPOCH - 1 == 0:
+        for i in range(0, co.spins, LANES):
+            store(books.weighted, i, load(tables.mantissas, i, LANES) * weight >> co.frac_bits)
     most = (co.word_max + 1 << FORCE_HEADROOM) - 1
     u_down, u_up = _uniform_terms(run[TOTAL], co, own)
     for block in range((co.spins + LANES - 1) // LANES):
         i = block * LANES
-        cost = at_most(at_least(_cost_force(i, u_down, u_up, tables, own), ~most), most)
-        force = (cost * weight >> co.frac_bits) - (load(books.pushes, i, LANES) >> terms.shift)
+        cost = _cost_force(i, u_down, u_up, books.weighted, tables, own)
+        force = at_most(at_least(cost, ~most), most) - (load(books.pushes, i, LANES) >> terms.shift)
         _move(block, force, a, co, own)
     run[PUMP] = min(max(run[PUMP] + co.da, ~co.pump_max), co.pump_max)
     run[STEP] += 1

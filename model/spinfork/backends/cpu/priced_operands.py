@@ -14,7 +14,7 @@ from spinfork.backends.cpu.loaded import LoadedCouplings
 from spinfork.backends.cpu.operands import Array
 from spinfork.machine.arithmetic import Ints, split_gains
 from spinfork.machine.program import Program
-from spinfork.machine.rows import FORCE_HEADROOM, PRICE_BITS, RowMatrix
+from spinfork.machine.rows import PRICE_BITS, RowMatrix
 
 DENSE_SHARE = 1 / 6  # a row with this share of the spins is quicker to add as a vector
 
@@ -46,6 +46,7 @@ def arguments(
     terms = priced.Terms(*rows.lists, rows.dense, constants.ravel(), np.int64(count), **scalars)  # type: ignore
     books = priced.Books(
         aligned_zeros(padded(program.spins), lanes),
+        aligned_zeros(padded(program.spins), lanes),
         aligned_zeros(count * priced.ACCOUNT, np.int64),
         aligned_zeros(count + 1, np.uint32),
         aligned_zeros(priced.RUN, np.int64),
@@ -55,11 +56,11 @@ def arguments(
 
 
 def _lane_type(program: Program, loaded: LoadedCouplings) -> DTypeLike:
-    """int32 if neither the cost's force nor a push can overflow it."""
+    """int32 if neither a weighted mantissa nor a push can overflow it."""
     assert program.pricing is not None
     widths = program.widths
     push = _column_reach(program.pricing.rows) << PRICE_BITS - 1
-    weighed = 1 << widths.word_bits + FORCE_HEADROOM - 1 + widths.frac_bits
+    weighed = 1 << widths.gain_bits + widths.frac_bits
     if push > 2**30 or weighed > 2**30 or widths.word_bits > 24:
         return np.int64
     return flip_operands.lane_type(program, loaded)
