@@ -17,18 +17,20 @@ from numpy.typing import NDArray
 
 from scripts.rtl_package import constant
 from scripts.tables import markdown_table
+from spinfork.backends.hardware.ways import Deal, deal
 from spinfork.formats import read
 from spinfork.machine.configs import DENSE, Config, get_config
 from spinfork.machine.program import Program
 from spinfork.machine.reference import trajectory
-from spinfork.prepare import prepare
-from spinfork.problems.base import Unconstrained
+from spinfork.search.choice import batch_search
+from spinfork.search.request import Request
 
 Flips = NDArray[np.bool_]
 
 # The cycles of a beat, and the engines' reads of J.
 STATE, SUM, NOTICE, SIGN, NEXT = map(constant, ("TState", "TSum", "TNotice", "TSign", "TNext"))
 DENSE_READ, FLIP_READ = constant("DenseReadCycles"), constant("FlipReadCycles")
+PRICE, LIST = constant("TPrice"), constant("ListCycles")
 # Latencies that a module has by its own structure.
 SEED = 20  # a batch's first beat, less one cycle for each start value
 QUEUE = 4  # from signs to the first flip that they release from a queue
@@ -90,29 +92,63 @@ def _bank_done(counts: list[int], signs: int, free: int) -> int:
     return free - 1 if words else max(free, signs + len(counts) + QUEUE)
 
 
-def _flip_last_beat(flips: Flips, first: int, config: Config) -> int:
+class _Matrix:
+    """sf_flip_matrix, with `outputs` sums that leave `lanes` at a time, in `beats` beats."""
+
+    def __init__(self, config: Config, outputs: int, lanes: int, beats: int) -> None:
+        self._latency = FLIP_READ + mm_latency(_levels(config.banks), outputs // lanes) - STATE
+        self._beats, self._free, self._earliest = beats, 0, 0
+
+    def first_beat(self, banks: list[list[int]], signs: int, held: int = 0) -> int:
+        """Of the next pass, whose signs begin at `signs`, and which cannot end before `held`."""
+        end = max(held, self._earliest, *(_bank_done(bank, signs, self._free) for bank in banks))
+        self._free, self._earliest = end + 1, end + self._beats
+        return end + self._latency
+
+
+class _Unit:
+    """sf_rows: residuals, then prices, then pushes."""
+
+    def __init__(self, config: Config, groups: int, rows: Deal) -> None:
+        self._residuals = _Matrix(config, config.rows, config.ways, rows.ranks)
+        self._ranks, self._sweep, self._free = rows.ranks, groups * rows.layers, 0
+
+    def ready(self, banks: list[list[int]], signs: int) -> int:
+        """When it lets the engine end the next pass."""
+        priced = self._residuals.first_beat(banks, signs) + self._ranks + PRICE
+        self._free = max(priced, self._free) + self._sweep
+        return self._free + LIST
+
+
+def _flip_last_beat(flips: Flips, first: int, config: Config, rows: Deal | None) -> int:
     slots, states, spins = flips.shape
     groups = _ceil(spins, config.lanes)
-    latency = FLIP_READ + mm_latency(_levels(config.banks), config.spins // config.lanes) - STATE
+    engine = _Matrix(config, config.spins, config.lanes, groups)
+    unit = None if rows is None else _Unit(config, groups, rows)
     padded = np.pad(flips, ((0, 0), (0, 0), (0, groups * config.lanes - spins)))
     counts = padded.reshape(slots, states, groups, -1, config.banks).sum(axis=3).swapaxes(2, 3)
     passes = [first + slot * groups for slot in range(slots)]  # each slot's latest first beat
-    free, earliest = 0, first + slots * groups
+    primed = first + slots * groups
     for state, slot in itertools.product(range(states), range(slots)):
-        banks = counts[slot, state].tolist()
-        end = max(earliest, *(_bank_done(bank, passes[slot] + SIGN, free) for bank in banks))
-        free, earliest, passes[slot] = end + 1, end + groups, end + latency
+        banks, signs = counts[slot, state].tolist(), passes[slot] + SIGN
+        held = max(primed, unit.ready(banks, signs) if unit else 0)
+        passes[slot] = engine.first_beat(banks, signs, held)
     return passes[-1] + groups - 1
 
 
-def last_beat(flips: Flips, first: int, config: Config) -> int:
+def last_beat(flips: Flips, first: int, config: Config, rows: Deal | None = None) -> int:
     """When the engine gives the last beat of a batch whose first prime beat is at `first`."""
     if config.engine == DENSE:
         return _dense_last_beat(flips.shape[1], flips.shape[2], first, config)
-    return _flip_last_beat(flips, first, config)
+    return _flip_last_beat(flips, first, config, rows)
 
 
-def job_cycles(flips: Flips, config: Config) -> int:
+def rows_of(program: Program, config: Config) -> Deal | None:
+    """The Program's rows as the driver loads them, if it has any."""
+    return program.pricing and deal(program.pricing.rows, config)
+
+
+def job_cycles(flips: Flips, config: Config, rows: Deal | None = None) -> int:
     """What the cycle counter reads after these runs, if the result stream never stalls."""
     runs, _, spins = flips.shape
     groups = _ceil(spins, config.lanes)
@@ -120,7 +156,7 @@ def job_cycles(flips: Flips, config: Config) -> int:
     total = 1 + overlap
     for at in range(0, runs, config.slots):
         batch = flips[at : at + config.slots]
-        last = last_beat(batch, len(batch) * spins + SEED, config)
+        last = last_beat(batch, len(batch) * spins + SEED, config, rows)
         total += last + JUDGE + _levels(config.lanes) + len(batch) * (groups + 1) - overlap
     return total
 
@@ -136,17 +172,17 @@ def main() -> None:
     config = get_config(options.config)
     if config.engine == DENSE:
         parser.error(f"{config.name} is not a flip configuration")
-    problem = read(options.file)
-    if not isinstance(problem, Unconstrained):
-        parser.error("the file must hold a max-cut, QUBO or Ising problem")
-    prepared = prepare(problem.ising(), config=config)
-    flips = flip_traces(prepared.program(options.steps, options.runs))
+    request = Request(config=config.name, steps=options.steps)
+    program = batch_search(read(options.file), request).batch(0, options.runs).program
+    flips, held = flip_traces(program), rows_of(program, config)
     print(f"{flips[:, 1:].sum(axis=2).mean():.1f} flips a step. Cycles a step:\n")
     slots = (1, 2, 4, 8, 16)
     rows = []
     for banks, lanes in itertools.product((1, 2, 4, 8), (16, 32, 64, 128)):
         designs = [replace(config, banks=banks, lanes=lanes, slots=count) for count in slots]
-        cycles = [job_cycles(flips, design) / (options.steps * options.runs) for design in designs]
+        cycles = [
+            job_cycles(flips, each, held) / (options.steps * options.runs) for each in designs
+        ]
         rows.append([banks, lanes, *(f"{value:.1f}" for value in cycles)])
     print(markdown_table(["banks", "lanes", *(f"{count} in flight" for count in slots)], rows))
 

@@ -15,6 +15,16 @@ package sf_pkg;
   localparam int StartShift = 3;  // generated start values lie in [-1/8, 1/8)
   localparam int StreamBits = 128;  // a beat of either stream
 
+  // And those of rows.
+  localparam int EntryBits = 16;  // a coefficient
+  localparam int ResidualBits = 27;  // a q - b
+  localparam int PriceBits = 24;  // a multiplier, a price, and a residual once it is scaled
+  localparam int GainLift = 8;  // a row's gain is its mantissa times 2^(GainLift - shift)
+  localparam int EpochShift = 4;  // multipliers and ramps move once in 16 steps
+  localparam int ForceHeadroom = 3;  // c f has this many more bits than a word beside a push
+  localparam int WidenShift = 2;  // generated start positions are this much wider
+  localparam int MaxWays = 4;  // entries in a beat of the stream
+
   // The pipeline's lengths. To add a stage, raise one: all other cycles follow from them, here and
   // in the benches and the cycle model, which read this file.
   localparam int StateCycles = 1;  // a read of a lane's memories; block RAM would want 2
@@ -35,12 +45,20 @@ package sf_pkg;
   localparam int TSum = TState + 1;  // the engine has J s
   localparam int TField = TSum + 1;  // f is complete
   localparam int TKick = TField + ProductCycles + 1;  // c f has been scaled
+  localparam int TPush = TKick - 1;  // with rows: the prices' push is known
   localparam int TKicked = TKick + 2;  // and added to y
   localparam int TSign = TKicked + ProductCycles + 1;  // the new signs go to the engine
   localparam int TNotice = TSign + 1 - DenseReadCycles;  // the dense engine hears of them
   localparam int TWrite = TSign + ProductCycles + 2;  // the new x, y and p are written
   // The earliest beat of the same run's next pass, which needs the u term and the new state.
   localparam int TNext = TSign + BiasCycles + 1 - TState;
+
+  // The constraint unit has beats of its own, each with one row for every way. Its sums come at TSum.
+  localparam int TResidual = TSum + 1;  // r is known
+  localparam int TScaled = TResidual + ProductCycles + 2;  // and e
+  localparam int TPrice = TScaled + ProductCycles + 2;  // and the price
+  // From choosing a layer of the spins' entries to having it.
+  localparam int ListCycles = 1 + BankCycles;
 
   // What a start command is to do. Each field is one register; docs/integration.md has the formats.
   typedef struct packed {
@@ -60,6 +78,35 @@ package sf_pkg;
     logic [31:0] r;
     logic [31:0] u;
   } job_t;
+
+  // What a job with rows needs besides, in the formats of the prices packet.
+  typedef struct packed {
+    logic        on;           // the job has rows
+    logic [15:0] last_rank;    // a rank is one row of each way
+    logic [15:0] last_layer;   // a layer is one entry of each way, for every spin
+    logic [31:0] weight;
+    logic [31:0] d_weight;
+    logic [31:0] stiffness;
+    logic [31:0] d_stiffness;
+    logic [31:0] eta;
+    logic [31:0] shift;
+    logic [31:0] bias;
+  } pricing_t;
+
+  // A spin's coefficient in one row of a way.
+  typedef struct packed {
+    logic [15:0]          rank;
+    logic [EntryBits-1:0] coefficient;
+  } entry_t;
+
+  // A row's own numbers.
+  typedef struct packed {
+    logic [31:0] drift;
+    logic [31:0] start;    // of its multiplier
+    logic        at_most;  // it is an inequality
+    logic [30:0] gain;
+    logic [31:0] bound;    // on a s, which is 2 b - sum(a)
+  } row_t;
 
   // What sf_evolver tells every lane. Each field has room for the widest format, and a lane takes
   // the bits that it needs. An address comes TRead cycles before its data, to pass through a relay.
@@ -119,6 +166,21 @@ package sf_pkg;
   // Bits of an energy, which is half the sum of s (J s + 2 h) over the spins.
   function automatic int energy_bits(int js_bits, int h_bits, int spins);
     return local_bits(js_bits, h_bits) + $clog2(spins) - 1;
+  endfunction
+
+  // Bits of a row's a s.
+  function automatic int row_sum_bits(int spins);
+    return EntryBits + $clog2(spins + 1);
+  endfunction
+
+  // Bits of a violation, the sum of |r| over the broken rows.
+  function automatic int violation_bits(int rows);
+    return ResidualBits - 1 + index_bits(rows);
+  endfunction
+
+  // Bits of a push, in the form of sf_shifter: no other terms of y can make up for a larger one.
+  function automatic int push_bits(int word_bits);
+    return word_bits + ForceHeadroom + 2;
   endfunction
 
   // Couplings in one write of J: the most that fit a stream beat and divide a read of J.

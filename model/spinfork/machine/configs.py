@@ -31,6 +31,8 @@ class Config:
     banks: int = 0
     ultra_banks: int = 0
     slots: int = 1
+    rows: int = 0  # that the constraint unit holds; 0: there is none
+    ways: int = 2  # rows that it prices in a cycle
 
     @classmethod
     def from_parameters(cls, name: str, parameters: dict[str, int]) -> Config:
@@ -43,6 +45,7 @@ class Config:
     def parameters(self) -> dict[str, int]:
         """The RTL parameters that this engine uses, by their RTL names."""
         keys = ("engine", "spins", "lanes", *_ENGINE_KEYS[self.engine])
+        keys += ("rows", "ways") if self.rows else ()
         values = {key: getattr(self, key) for key in keys} | vars(self.widths)
         return {key.title().replace("_", ""): value for key, value in values.items()}
 

@@ -19,6 +19,7 @@ from spinfork.machine.arithmetic import (
     limits,
     saturate,
 )
+from spinfork.machine.configs import Config
 from spinfork.machine.program import Couplings, Program
 from spinfork.machine.rows import EPOCH, GAIN_LIFT, PRICE_BITS, Pricing
 from spinfork.prepare.centring import centred
@@ -129,7 +130,7 @@ class PricedPrepared:
         )
 
 
-def prepare_priced(model: RowModel, tuning: Tuning) -> PricedPrepared:
+def prepare_priced(model: RowModel, tuning: Tuning, config: Config | None = None) -> PricedPrepared:
     """Centre and round the cost, make the rows whole, and choose the settings."""
     whole = WholeRows.of(model.rows)
     rows, equal = whole.normalised(), ~model.rows.at_most
@@ -140,7 +141,7 @@ def prepare_priced(model: RowModel, tuning: Tuning) -> PricedPrepared:
     # An equality's multiplier changes no feasible state's rank, so the cost can hold it.
     linear = linear + rows.a.T @ (relaxation.multipliers * equal)
     relaxation = relaxation._replace(multipliers=relaxation.multipliers * ~equal)
-    cost = _quantised(Ising(pairs / -2, -(linear + pairs @ np.ones(size)) / 2))
+    cost = _quantised(Ising(pairs / -2, -(linear + pairs @ np.ones(size)) / 2), config)
     steps, runs = row_effort(size, row_step_work(size, cost.j.nnz, rows.a.nnz))
     couplings = Couplings(cost.j.astype(np.int32))
     # The more of a row's variables are in doubt, the more answer to its price at once.
@@ -151,15 +152,16 @@ def prepare_priced(model: RowModel, tuning: Tuning) -> PricedPrepared:
     return PricedPrepared(settings, steps, runs, cost, whole, couplings, relaxation, shares)
 
 
-def _quantised(cost: Ising) -> Quantised:
+def _quantised(cost: Ising, config: Config | None) -> Quantised:
     """No field decides a spin here, since a price may outweigh it. So h is rounded plainly."""
     j, size = cost.j, cost.size
     largest, field = np.abs(j.data).max(initial=0), np.abs(cost.h).max(initial=0)
     large = size > BYTE_SPINS and j.nnz > size * size / 16
     j_bits = 8 if large and np.abs(j.data).mean() > BYTE_SHARE * largest else 12
-    widths = Widths(j_bits, h_bits=32)
-    room = limits(j_bits)[1] / largest if largest else math.inf
-    most = max(FIELD_RANGE, limits(j_bits)[1] * size)
+    widths = Widths(j_bits, h_bits=32) if config is None else config.widths
+    top = limits(widths.j_bits)[1]
+    room = top / largest if largest else math.inf
+    most = min(max(FIELD_RANGE, top * size), limits(widths.h_bits)[1] - size)
     scale = min(room, most / field if field else math.inf) if largest or field else 1.0
     whole = sparse.csr_array((np.rint(j.data * scale), j.indices.copy(), j.indptr.copy()), j.shape)
     whole.eliminate_zeros()
