@@ -145,7 +145,7 @@ def last_beat(flips: Flips, first: int, config: Config, rows: Deal | None = None
 
 def rows_of(program: Program, config: Config) -> Deal | None:
     """The Program's rows as the driver loads them, if it has any."""
-    return program.pricing and deal(program.pricing.rows, config)
+    return None if program.pricing is None else deal(program.pricing.rows, config)
 
 
 def job_cycles(flips: Flips, config: Config, rows: Deal | None = None) -> int:

@@ -44,8 +44,8 @@ class Config:
     @property
     def parameters(self) -> dict[str, int]:
         """The RTL parameters that this engine uses, by their RTL names."""
-        keys = ("engine", "spins", "lanes", *_ENGINE_KEYS[self.engine])
-        keys += ("rows", "ways") if self.rows else ()
+        unit = ("rows", "ways") if self.rows else ()
+        keys = ("engine", "spins", "lanes", *_ENGINE_KEYS[self.engine], *unit)
         values = {key: getattr(self, key) for key in keys} | vars(self.widths)
         return {key.title().replace("_", ""): value for key, value in values.items()}
 
@@ -88,6 +88,19 @@ def configs_holding(spins: int) -> list[Config]:
     """The configurations with room for this many spins, fastest first."""
     holding = [config for config in all_configs().values() if config.spins >= spins]
     return sorted(holding, key=lambda config: (config.engine != FLIP, config.spins))
+
+
+def check_rows(config: Config, spins: int, rows: int) -> None:
+    """Raise an InputError that says what would fit, unless `config` takes this many rows."""
+    if not config.rows or rows > config.rows:
+        fitting = (c for c in configs_holding(spins) if c.rows >= max(rows, 1))
+        names = " or ".join(f"--config {c.name}" for c in fitting)
+        advice = f"{names}, or " if names else ""
+        holds = f"holds {config.rows}" if config.rows else "has no unit for constraints"
+        raise InputError(
+            f"the problem has {rows} row{'s' * (rows != 1)} and configuration {config.name!r} "
+            f"{holds}: use {advice}--backend cpu without --config"
+        )
 
 
 def check_capacity(config: Config, spins: int) -> None:
