@@ -83,6 +83,15 @@ def _dense_last_beat(states: int, spins: int, first: int, config: Config) -> int
     return beats[-1]
 
 
+def bank_counts(flips: Flips, config: Config) -> NDArray[np.int64]:
+    """The flips by (slot, state, bank, group)."""
+    slots, states, spins = flips.shape
+    groups = _ceil(spins, config.lanes)
+    padded = np.pad(flips, ((0, 0), (0, 0), (0, groups * config.lanes - spins)))
+    counts = padded.reshape(slots, states, groups, -1, config.banks).sum(axis=3, dtype=np.int64)
+    return counts.swapaxes(2, 3)
+
+
 def _bank_done(counts: list[int], signs: int, free: int) -> int:
     """When a bank that is idle from `free` serves its last flip of a pass."""
     words = [group for group, count in enumerate(counts) if count]
@@ -92,25 +101,25 @@ def _bank_done(counts: list[int], signs: int, free: int) -> int:
     return free - 1 if words else max(free, signs + len(counts) + QUEUE)
 
 
-class _Matrix:
+class Matrix:
     """sf_flip_matrix, with `outputs` sums that leave `lanes` at a time, in `beats` beats."""
 
     def __init__(self, config: Config, outputs: int, lanes: int, beats: int) -> None:
-        self._latency = FLIP_READ + mm_latency(_levels(config.banks), outputs // lanes) - STATE
+        self.latency = FLIP_READ + mm_latency(_levels(config.banks), outputs // lanes) - STATE
         self._beats, self._free, self._earliest = beats, 0, 0
 
     def first_beat(self, banks: list[list[int]], signs: int, held: int = 0) -> int:
         """Of the next pass, whose signs begin at `signs`, and which cannot end before `held`."""
         end = max(held, self._earliest, *(_bank_done(bank, signs, self._free) for bank in banks))
         self._free, self._earliest = end + 1, end + self._beats
-        return end + self._latency
+        return end + self.latency
 
 
-class _Unit:
+class Unit:
     """sf_rows: residuals, then prices, then pushes."""
 
     def __init__(self, config: Config, groups: int, rows: Deal) -> None:
-        self._residuals = _Matrix(config, config.rows, config.ways, rows.ranks)
+        self._residuals = Matrix(config, config.rows, config.ways, rows.ranks)
         self._ranks, self._sweep, self._free = rows.ranks, groups * rows.layers, 0
 
     def ready(self, banks: list[list[int]], signs: int) -> int:
@@ -123,10 +132,9 @@ class _Unit:
 def _flip_last_beat(flips: Flips, first: int, config: Config, rows: Deal | None) -> int:
     slots, states, spins = flips.shape
     groups = _ceil(spins, config.lanes)
-    engine = _Matrix(config, config.spins, config.lanes, groups)
-    unit = None if rows is None else _Unit(config, groups, rows)
-    padded = np.pad(flips, ((0, 0), (0, 0), (0, groups * config.lanes - spins)))
-    counts = padded.reshape(slots, states, groups, -1, config.banks).sum(axis=3).swapaxes(2, 3)
+    engine = Matrix(config, config.spins, config.lanes, groups)
+    unit = None if rows is None else Unit(config, groups, rows)
+    counts = bank_counts(flips, config)
     passes = [first + slot * groups for slot in range(slots)]  # each slot's latest first beat
     primed = first + slots * groups
     for state, slot in itertools.product(range(states), range(slots)):

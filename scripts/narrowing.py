@@ -16,11 +16,12 @@ from pyslang.syntax import SyntaxTree
 
 from spinfork.machine.sources import rtl_files
 
-#: A core of each engine in which every index has at least two bits.
+#: A core of each engine, and one with rows, in which every index has at least two bits.
 CORES = {
     "dense": {"Engine": 0, "Spins": 32, "Lanes": 4, "Pr": 4, "Pc": 4, "Pb": 2},
     "flip": {"Engine": 1, "Spins": 32, "Lanes": 8, "Banks": 2, "UltraBanks": 1, "Slots": 4},
 }
+CORES["rows"] = CORES["flip"] | {"Rows": 8, "Ways": 2}
 SELF_SIZED = ("NamedValue", "ElementSelect", "RangeSelect", "MemberAccess", "Concatenation")
 
 
@@ -125,7 +126,7 @@ def _core(engine: str) -> Design:
 
 
 def engines_without(path: Path) -> list[str]:
-    """The engines whose cores have no instance of this module, if the other one's does."""
+    """The engines whose cores have no instance of this module, if another one's does."""
     without = [engine for engine in CORES if path.stem not in _core(engine).narrowings]
     return without if len(without) < len(CORES) else []
 
@@ -133,7 +134,7 @@ def engines_without(path: Path) -> list[str]:
 def narrowings_in(path: Path) -> dict[int, Narrowing]:
     """A module's narrowings, by the offset of the assignment or the connection.
 
-    A module of the RTL is elaborated within both cores, and any other by itself.
+    A module of the RTL is elaborated within each of CORES, and any other by itself.
     """
     designs = map(_core, CORES) if path in rtl_files() else [Design([path], path.stem, {})]
     return {

@@ -23,7 +23,7 @@ def package_text() -> str:
             r.offset >= REGISTERS["SPINS"].offset and r.access == "rw" for r in registers
         ),
         "BuildWords": sum(r.parameter is not None for r in registers),
-        "PacketKinds": CONSTANTS["PACKET_STATE"] + 1,
+        "PacketKinds": CONSTANTS["PACKET_PRICES"] + 1,
     }
     lines = [f"localparam int {name} = {value};" for name, value in counts.items()]
     lines += [f"localparam int {_camel(name)} = 'h{value:X};" for name, value in CONSTANTS.items()]

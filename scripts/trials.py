@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -22,6 +23,7 @@ OUTPUT = ROOT / "build" / "mutate"
 PYTEST = (sys.executable, "-m", "pytest", "-qx", "--tb=short", "-p", "no:cacheprovider")
 NONE_SELECTED = 5  # pytest's exit status
 HANG_SECONDS = 900  # many times what any bench needs on a busy machine
+SUFFIXES = "_deep", "_priced"  # of a module's further benches
 REFUSED = "it does not compile with a bench's parameters, so it is not counted"
 
 #: What a bench's verdict rests on, besides its own files and its module's sources.
@@ -37,8 +39,8 @@ SHARED = (
 
 
 def _own_benches(module: str) -> list[str]:
-    deep = f"tb/unit/test_{module}_deep.py"
-    return [f"tb/unit/test_{module}.py", *[deep] * (ROOT / deep).exists()]
+    benches = (f"tb/unit/test_{module}{suffix}.py" for suffix in SUFFIXES)
+    return [f"tb/unit/test_{module}.py", *(bench for bench in benches if (ROOT / bench).exists())]
 
 
 def benches_of(path: Path) -> list[str]:
@@ -56,7 +58,7 @@ def planted(fault: Fault, folder: Path) -> Path:
 
 def fingerprint(bench: str) -> str:
     """A digest of all that decides whether this bench passes."""
-    module = Path(bench).stem.removeprefix("test_").removesuffix("_deep")
+    module = re.sub(f"^test_|({'|'.join(SUFFIXES)})$", "", Path(bench).stem)
     files = rtl_files() if module == "sf_rules" else sources_of(module)
     for pattern in (*_own_benches(module), *SHARED):
         files += sorted(ROOT.glob(pattern))

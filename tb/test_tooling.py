@@ -138,10 +138,11 @@ def test_seeds_add_to_a_sample_and_repeat_no_fault():
     assert sample(faults, 4, [1], refused=first[:1]) == first[1:]
 
 
-def test_a_module_meets_its_deep_bench_and_only_the_engines_that_have_it():
+def test_a_module_meets_its_further_benches_and_only_the_engines_that_have_it():
     loader = RTL_DIR / "axi" / "sf_loader.sv"
     names = [Path(bench).stem for bench in benches_of(loader)]
-    assert names == ["test_sf_loader", "test_sf_loader_deep", "test_sf_top", "test_sf_top_deep"]
+    kinds = "", "_deep", "_priced"
+    assert names == [f"test_{module}{kind}" for module in ("sf_loader", "sf_top") for kind in kinds]
     assert engines_without(loader) == []
     assert engines_without(RTL_DIR / "flip" / "sf_flip.sv") == ["dense"]
 

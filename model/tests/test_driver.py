@@ -5,16 +5,20 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from spinfork.backends.hardware import driver, verilator
 from spinfork.backends.hardware.driver import Driver
 from spinfork.backends.hardware.registers import REGISTERS
 from spinfork.backends.hardware.simulator import SimulatorTransport
+from spinfork.backends.hardware.ways import deal
 from spinfork.errors import BackendError, InputError
-from spinfork.machine.configs import Config
-from tb.support.configs import ODD_FLIP
+from spinfork.machine.configs import Config, get_config
+from spinfork.machine.rows import RowMatrix
+from tb.support.configs import ODD_FLIP, ODD_ROWS
 from tb.support.programs import checked, random_program
+from tb.support.rows import priced_program
 
 CONFIG = Config.from_parameters("small", ODD_FLIP)
 
@@ -22,8 +26,8 @@ CONFIG = Config.from_parameters("small", ODD_FLIP)
 class Tampered(SimulatorTransport):
     """Counts the packets that are sent, and can misread registers or fail once in `receive`."""
 
-    def __init__(self, misread=(), failure=None):
-        super().__init__(CONFIG)
+    def __init__(self, misread=(), failure=None, config=CONFIG):
+        super().__init__(config)
         self.misread = {REGISTERS[name].offset: value for name, value in dict(misread).items()}
         self.failure, self.packets = failure, 0
 
@@ -91,6 +95,40 @@ def test_a_program_for_another_core_is_refused(program):
             core.run(random_program(CONFIG.widths, 31))
         with pytest.raises(InputError, match="widths"):
             core.run(replace(program, widths=replace(CONFIG.widths, h_bits=9)))
+
+
+def test_rows_are_sent_only_when_they_change_and_too_many_are_refused():
+    config = Config.from_parameters("small", ODD_ROWS)
+    transport, program = Tampered(config=config), priced_program(config, 9, 5, steps=20)
+    plain, other = replace(program, pricing=None), priced_program(config, 9, 2).pricing
+    jobs = (program, 4), (plain, 5), (program, 7), (replace(program, pricing=other), 10)
+    with Driver(transport, config) as core:
+        for job, packets in jobs:
+            checked(core.run(job), job)
+            assert transport.packets == packets
+        with pytest.raises(InputError, match=r"16 rows.*holds 15: use --config rows256 or"):
+            core.run(priced_program(config, 9, 16))
+        with pytest.raises(InputError, match=r"65 rows.*holds 15: use --backend cpu"):
+            core.run(priced_program(config, 9, 65))
+    with pytest.raises(BackendError, match="Rows is 15, not 0"):
+        Driver(Tampered(config=config), replace(config, rows=0))
+
+
+def test_a_row_is_not_sent_to_a_core_without_a_unit():
+    with Driver(Tampered(), CONFIG) as core, pytest.raises(InputError, match=r"no unit.*rows256"):
+        core.run(priced_program(CONFIG, 9, 1))
+
+
+@pytest.mark.parametrize("side", [3, 32])
+def test_the_rows_of_an_assignment_take_one_layer_in_any_order(side):
+    a = np.vstack(
+        [np.repeat(np.eye(side, dtype=int), side, 1), np.tile(np.eye(side, dtype=int), side)]
+    )
+    rng = np.random.default_rng(side)
+    a = rng.permutation(rng.permutation(a), axis=1)
+    dealt = deal(RowMatrix(a, np.ones(len(a), np.int64), [False] * len(a)), get_config("rows1k"))
+    assert (dealt.ranks, dealt.layers) == (side, 1)
+    assert sorted(dealt.rows.flat) == list(range(len(a)))
 
 
 def test_bus_errors_and_a_dead_simulator_are_reported():

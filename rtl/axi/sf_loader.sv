@@ -11,6 +11,9 @@ module sf_loader
 #(
     parameter  int Spins       = 256,
     parameter  int BeatColumns = 16,
+    parameter  int Rows        = 0,
+    parameter  int Ways        = 2,
+    localparam int RankBits    = index_bits(Rows / greater(Ways, 1)),
     localparam int SpinBits    = index_bits(Spins),
     localparam int PieceBits   = index_bits(Spins / BeatColumns)
 ) (
@@ -31,13 +34,17 @@ module sf_loader
     output errors_t                         errors_o,   // raised in this cycle
 
     // Writes, as for sf_core.
-    output logic [PacketKinds-1:0] write_o,  // by kind
-    output logic [   SpinBits-1:0] spin_o,
-    output logic [  PieceBits-1:0] piece_o,
-    output logic [ StreamBits-1:0] data_o
+    output logic     [PacketKinds-1:0] write_o,      // by kind
+    output logic     [   SpinBits-1:0] spin_o,
+    output logic     [  PieceBits-1:0] piece_o,
+    output logic     [ StreamBits-1:0] data_o,
+    output logic     [       Ways-1:0] row_write_o,
+    output logic     [   RankBits-1:0] place_o,
+    output pricing_t                   pricing_o     // `on` is low
 );
 
   localparam int CountBits = $clog2(Spins + 1);
+  localparam int Kinds = Rows > 0 ? PacketKinds : PacketRows;  // that this core takes
 
   typedef enum logic [1:0] {
     Header,
@@ -70,28 +77,63 @@ module sf_loader
     last_q <= tlast_i;
     data_o <= tdata_i;
     known_q <= incoming.magic == 16'(PacketMagic) && incoming.version == 8'(PacketVersion) &&
-        incoming.kind < 8'(PacketKinds);
-    fits_q <= incoming.spins >> CountBits == 0 && spins != 0 && int'(spins) <= Spins;
-    header_kind_q <= PacketKinds'(1) << incoming.kind;
+        incoming.kind < 8'(Kinds);
+    fits_q <= counts_to(incoming.spins, CountBits, Spins);
+    header_kind_q <= PacketKinds'(Kinds'(Kinds'(1'b1) << incoming.kind));
     header_spins_q <= spins;
     header_last_q <= SpinBits'(spins) - 1'b1;
   end
 
-  assign row_end   = !kind_q[PacketCouplings] || int'(columns_q) < BeatColumns;
-  assign body_end  = row_end && spin_o == last_spin_q;
-  assign loading_o = valid_q || state_q != Header;
+  // The packets of rows and of prices have sizes of their own.
+  logic rows_fit, spin_end, prices_end, refuse, spoilt;
+
+  if (Rows > 0) begin : g_rows
+    sf_row_loader #(
+        .Ranks(Rows / Ways),
+        .Ways(Ways)
+    ) u_rows (
+        .clk_i,
+        .rst_ni,
+        .next_i(tdata_i),
+        .data_i(data_o),
+        .header_i(state_q == Header),
+        .fits_o(rows_fit),
+        .accept_i(accept && header_kind_q[PacketRows]),
+        .entries_i(write_o[PacketRows]),
+        .spin_end_o(spin_end),
+        .prices_i(write_o[PacketPrices]),
+        .end_o(prices_end),
+        .refuse_o(refuse),
+        .spoilt_o(spoilt),
+        .row_write_o,
+        .place_o,
+        .pricing_o
+    );
+  end else begin : g_no_rows
+    assign {rows_fit, spin_end, prices_end, refuse, spoilt, row_write_o, place_o, pricing_o} = '0;
+  end
+
+  always_comb begin
+    row_end = !kind_q[PacketPrices];
+    if (kind_q[PacketCouplings]) row_end = int'(columns_q) < BeatColumns;
+    if (kind_q[PacketRows]) row_end = spin_end;
+  end
+
+  assign body_end  = kind_q[PacketPrices] ? prices_end : row_end && spin_o == last_spin_q;
+  assign loading_o = valid_q || state_q != Header || refuse;
   assign write_o   = valid_q && state_q == Body ? kind_q : '0;
 
   always_comb begin
     state_d  = state_q;
-    errors_o = '0;
+    errors_o = '{packet_entry: refuse, default: 1'b0};
     accept   = 1'b0;
     complete = 1'b0;
     if (valid_q) begin
       if (state_q == Header) begin
         state_d = Drop;
         if (busy_i) errors_o.packet_busy = 1'b1;
-        else if (!known_q || !fits_q) errors_o.packet_header = 1'b1;
+        else if (!known_q || !fits_q || (header_kind_q[PacketRows] && !rows_fit))
+          errors_o.packet_header = 1'b1;
         else begin
           state_d               = Body;
           accept                = 1'b1;
@@ -124,9 +166,19 @@ module sf_loader
     end
   end
 
+  // Besides its own header, a job ends the state, an unsound entry the rows, and new rows their prices.
+  logic [PacketKinds-1:0] ended;
+
+  always_comb begin
+    ended = accept ? header_kind_q : '0;
+    ended[PacketState] |= start_i;
+    ended[PacketRows] |= spoilt;
+    ended[PacketPrices] |= accept && header_kind_q[PacketRows];
+  end
+
   for (genvar kind = 0; kind < PacketKinds; kind++) begin : g_kind
     always_ff @(posedge clk_i) begin
-      if (!rst_ni || (accept && header_kind_q[kind]) || (start_i && kind == PacketState)) begin
+      if (!rst_ni || ended[kind] || kind >= Kinds) begin
         loaded_o[kind] <= '0;
       end else if (complete && kind_q[kind]) begin
         loaded_o[kind] <= 32'(spins_q);
@@ -137,9 +189,8 @@ module sf_loader
 `ifndef SYNTHESIS
   always_ff @(posedge clk_i) begin : contract
     if (rst_ni) begin
-      if (write_o != '0)
-        one_kind_in_bounds :
-        assert ($onehot(write_o) && int'(spin_o) < Spins && int'(piece_o) < Spins / BeatColumns);
+      if (write_o != '0) one_kind_in_bounds : assert ($onehot(write_o) && int'(spin_o) < Spins);
+      if (write_o[PacketCouplings]) piece_in_bounds : assert (int'(piece_o) < Spins / BeatColumns);
       known_status : assert (^{tready_o, loading_o, loaded_o, errors_o, write_o} !== 1'bx);
     end
   end

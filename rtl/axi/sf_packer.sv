@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 //
-// Sends a job's results as one packet: for each run a beat with its energy and then its spins, and at
-// the end a trailer with TLAST. An aborted job gets its trailer too, so a waiting DMA always ends.
+// Sends a job's results as one packet: for each run a beat with its energy and violation, then its
+// spins, and at the end a trailer with TLAST. An aborted job gets its trailer too, so a waiting DMA
+// always ends.
 
 module sf_packer
   import sf_pkg::*;
 #(
-    parameter int Lanes      = 16,
-    parameter int EnergyBits = 30
+    parameter int Lanes         = 16,
+    parameter int EnergyBits    = 30,
+    parameter int ViolationBits = 32
 ) (
     input logic clk_i,
     input logic rst_ni,
@@ -19,11 +21,12 @@ module sf_packer
     output logic        open_o,     // the job's trailer has yet to be taken
 
     // From sf_core.
-    input  logic                         result_valid_i,  // only while running_i
-    output logic                         result_ready_o,
-    input  logic                         result_last_i,
-    input  logic        [     Lanes-1:0] result_up_i,
-    input  logic signed [EnergyBits-1:0] result_energy_i,
+    input  logic                            result_valid_i,     // only while running_i
+    output logic                            result_ready_o,
+    input  logic                            result_last_i,
+    input  logic        [        Lanes-1:0] result_up_i,
+    input  logic signed [   EnergyBits-1:0] result_energy_i,
+    input  logic        [ViolationBits-1:0] result_violation_i,
 
     // AXI4-Stream.
     output logic [StreamBits-1:0] tdata_o,
@@ -69,7 +72,7 @@ module sf_packer
     if (free) begin
       if (ended_q) tdata_o <= StreamBits'({aborted_q, runs_q, cycles_i});
       else if (in_run_q) tdata_o <= merged;
-      else tdata_o <= StreamBits'(unsigned'(64'(result_energy_i)));
+      else tdata_o <= {64'(result_violation_i), 64'(result_energy_i)};
     end
 
     if (send_energy || (take && beat_full)) place_q <= Places'(1);

@@ -11,7 +11,8 @@ module sf_regs
   import sf_pkg::*;
   import sf_regs_pkg::*;
 #(
-    parameter int Spins = 256
+    parameter int Spins     = 256,
+    parameter bit TakesRows = 0
 ) (
     input logic                        clk_i,
     input logic                        rst_ni,
@@ -28,10 +29,11 @@ module sf_regs
     output logic         read_ok_o,      // with read_data_o
 
     // The job.
-    output job_t        job_o,    // steady while busy_o
-    output logic        start_o,  // two cycles after the write
-    output logic        abort_o,  // likewise
-    input  logic        open_i,   // from the cycle after start_o until the job's packet is taken
+    output job_t        job_o,     // steady while busy_o
+    output logic        priced_o,  // likewise: the job has rows
+    output logic        start_o,   // two cycles after the write
+    output logic        abort_o,   // likewise
+    input  logic        open_i,    // from the cycle after start_o until the job's packet is taken
     output logic        busy_o,
     input  logic [63:0] cycles_i,
 
@@ -63,6 +65,7 @@ module sf_regs
   endfunction
 
   assign mode = $bits(mode)'(job_q[job_index(RegMode)]);
+  assign priced_o = mode.rows;
   assign job_o = '{
           spins: job_q[job_index(RegSpins)],
           steps: job_q[job_index(RegSteps)],
@@ -83,16 +86,13 @@ module sf_regs
 
   // What a start would find. sf_axil's accesses are cycles apart, so these may lag by one.
   logic [PacketKinds-1:0] has_q;
-  logic bad_size_q, bad_count_q, was_loading_q;
-  logic [CountBits-1:0] spins;
-
-  assign spins = job_o.spins[CountBits-1:0];
+  logic bad_size_q, bad_count_q, was_loading_q, supplied;
 
   always_ff @(posedge clk_i) begin
     for (int kind = 0; kind < PacketKinds; kind++) begin
       has_q[kind] <= loaded_i[kind] == job_o.spins && loaded_i[kind] != 0;
     end
-    bad_size_q    <= job_o.spins >> CountBits != 0 || spins == 0 || int'(spins) > Spins;
+    bad_size_q    <= !counts_to(job_o.spins, CountBits, Spins);
     bad_count_q   <= job_o.steps == 0 || job_o.runs == 0;
     was_loading_q <= loading_i;
   end
@@ -105,8 +105,14 @@ module sf_regs
           loading: loading_i || was_loading_q,
           has_couplings: has_q[PacketCouplings],
           has_fields: has_q[PacketFields],
-          has_state: has_q[PacketState]
+          has_state: has_q[PacketState],
+          takes_rows: TakesRows,
+          has_rows: has_q[PacketRows],
+          has_prices: has_q[PacketPrices]
       };
+  assign supplied = status.has_couplings && status.has_fields &&
+      (status.has_state || !mode.loaded_start) &&
+      ((status.has_rows && status.has_prices) || !mode.rows);
 
   // Writes: first where the address lies, then what is to change, then the change.
   logic [3:0] place_q;
@@ -160,9 +166,7 @@ module sf_regs
       if (busy_o || status.loading) raised.start_busy = 1'b1;
       else if (bad_size_q) raised.start_size = 1'b1;
       else if (bad_count_q) raised.start_count = 1'b1;
-      else
-          if (status.has_couplings && status.has_fields && (status.has_state || !mode.loaded_start))
-        start = 1'b1;
+      else if (supplied) start = 1'b1;
       else raised.start_unloaded = 1'b1;
     end
   end
@@ -189,15 +193,15 @@ module sf_regs
 
   // Reads: first the job's word and where the address lies, then the answer.
   logic [31:0] job_word_q;
-  logic [3:0] index_q;
+  logic [4:0] index_q;
   logic in_head_q, in_job_q, in_build_q;
 
   always_ff @(posedge clk_i) begin
     job_word_q <= job_q[read_addr_i[5:2]];
-    index_q    <= read_addr_i[5:2];
+    index_q    <= read_addr_i[6:2];
     in_head_q  <= among(read_addr_i, RegId, int'(RegCyclesHi) / 4 + 1);
     in_job_q   <= among(read_addr_i, RegSpins, JobWords);
-    in_build_q <= among(read_addr_i, RegBuildEngine, BuildWords);
+    in_build_q <= read_addr_i >> 7 == RegBuildEngine >> 7 && int'(read_addr_i[6:2]) < BuildWords;
   end
 
   assign read_ok_o = in_head_q || in_job_q || in_build_q;
@@ -208,7 +212,7 @@ module sf_regs
     if (in_build_q) read_data_o = build_i[index_q];
     if (in_head_q) begin
       case (addr_t'({
-        index_q, 2'b00
+        index_q[3:0], 2'b00
       }))
         RegId:        read_data_o = CoreId;
         RegVersion:   read_data_o = MapVersion;

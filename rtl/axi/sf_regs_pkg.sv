@@ -8,8 +8,8 @@ package sf_regs_pkg;
 
   localparam int AddrBits = 16;
   localparam int JobWords = 15;
-  localparam int BuildWords = 15;
-  localparam int PacketKinds = 3;
+  localparam int BuildWords = 17;
+  localparam int PacketKinds = 5;
   localparam int CoreId = 'h5346524B;
   localparam int MapVersion = 'h1;
   localparam int PacketMagic = 'h5346;
@@ -17,6 +17,8 @@ package sf_regs_pkg;
   localparam int PacketCouplings = 'h0;
   localparam int PacketFields = 'h1;
   localparam int PacketState = 'h2;
+  localparam int PacketRows = 'h3;
+  localparam int PacketPrices = 'h4;
 
   typedef logic [AddrBits-1:0] addr_t;
 
@@ -52,6 +54,9 @@ package sf_regs_pkg;
   } control_t;
 
   typedef struct packed {
+    logic has_prices;
+    logic has_rows;
+    logic takes_rows;
     logic has_state;
     logic has_fields;
     logic has_couplings;
@@ -61,6 +66,7 @@ package sf_regs_pkg;
   } status_t;
 
   typedef struct packed {
+    logic packet_entry;
     logic packet_long;
     logic packet_short;
     logic packet_header;
@@ -78,6 +84,7 @@ package sf_regs_pkg;
   } irq_enable_t;
 
   typedef struct packed {
+    logic rows;
     logic loaded_start;
     logic ancilla;
   } mode_t;

@@ -22,7 +22,9 @@ module sf_top
     parameter int FracBits   = 12,
     parameter int WordBits   = 16,
     parameter int GainBits   = 10,
-    parameter int PumpBits   = 32
+    parameter int PumpBits   = 32,
+    parameter int Rows       = 0,            // flip: constraints that a job may have
+    parameter int Ways       = 2             // rows priced in a cycle
 ) (
     input logic aclk,
     input logic aresetn, // synchronous
@@ -62,6 +64,8 @@ module sf_top
   localparam int BeatColumns = beat_columns(Engine == EngineDense ? Pc : Spins, JBits);
   localparam int EnergyBits = energy_bits(sum_bits(JBits, Spins), HBits, Spins);
   localparam logic [BuildWords-1:0][31:0] Build = {
+    Ways,
+    Rows,
     PumpBits,
     GainBits,
     WordBits,
@@ -91,7 +95,7 @@ module sf_top
   logic [31:0] write_data, read_data;
   logic [3:0] write_bytes;
   job_t job;
-  logic start, abort, open, busy, running, loading;
+  logic priced, start, abort, open, busy, running, loading;
   logic [63:0] cycles;
   logic [PacketKinds-1:0][31:0] loaded;
   errors_t packet_errors;
@@ -129,7 +133,8 @@ module sf_top
   );
 
   sf_regs #(
-      .Spins(Spins)
+      .Spins(Spins),
+      .TakesRows(Rows > 0)
   ) u_regs (
       .clk_i,
       .rst_ni,
@@ -143,6 +148,7 @@ module sf_top
       .read_data_o(read_data),
       .read_ok_o(read_ok),
       .job_o(job),
+      .priced_o(priced),
       .start_o(start),
       .abort_o(abort),
       .open_i(open),
@@ -162,10 +168,21 @@ module sf_top
   logic result_valid, result_ready, result_last;
   logic [Lanes-1:0] result_up;
   logic signed [EnergyBits-1:0] result_energy;
+  logic [violation_bits(Rows)-1:0] result_violation;
+  logic [Ways-1:0] load_row;
+  logic [index_bits(Rows/greater(Ways, 1))-1:0] load_place;
+  pricing_t loaded_pricing, pricing;
+
+  always_comb begin
+    pricing    = loaded_pricing;
+    pricing.on = priced;
+  end
 
   sf_loader #(
       .Spins(Spins),
-      .BeatColumns(BeatColumns)
+      .BeatColumns(BeatColumns),
+      .Rows(Rows),
+      .Ways(Ways)
   ) u_loader (
       .clk_i,
       .rst_ni,
@@ -182,7 +199,10 @@ module sf_top
       .write_o(load),
       .spin_o(load_spin),
       .piece_o(load_piece),
-      .data_o(load_data)
+      .data_o(load_data),
+      .row_write_o(load_row),
+      .place_o(load_place),
+      .pricing_o(loaded_pricing)
   );
 
   // The trace is for benches and logic analysers, so it stays open here.
@@ -202,7 +222,9 @@ module sf_top
       .FracBits(FracBits),
       .WordBits(WordBits),
       .GainBits(GainBits),
-      .PumpBits(PumpBits)
+      .PumpBits(PumpBits),
+      .Rows(Rows),
+      .Ways(Ways)
   ) u_core (
       .clk_i,
       .rst_ni,
@@ -232,13 +254,25 @@ module sf_top
       .trace_p_o(),
       .trace_f_o(),
       .trace_energy_valid_o(),
-      .trace_energy_o()
+      .trace_energy_o(),
+      .entry_write_i(load[PacketRows]),
+      .row_write_i(load_row),
+      .load_place_i(load_place),
+      .load_entries_i((Ways * $bits(entry_t))'(load_data)),
+      .load_row_i(load_data),
+      .pricing_i(pricing),
+      .result_violation_o(result_violation),
+      .trace_violation_o(),
+      .trace_rows_valid_o(),
+      .trace_r_o(),
+      .trace_mu_o()
   );
   // verilator lint_on PINCONNECTEMPTY
 
   sf_packer #(
       .Lanes(Lanes),
-      .EnergyBits(EnergyBits)
+      .EnergyBits(EnergyBits),
+      .ViolationBits(violation_bits(Rows))
   ) u_packer (
       .clk_i,
       .rst_ni,
@@ -252,14 +286,15 @@ module sf_top
       .result_last_i(result_last),
       .result_up_i(result_up),
       .result_energy_i(result_energy),
+      .result_violation_i(result_violation),
       .tdata_o(m_axis_tdata),
       .tlast_o(m_axis_tlast),
       .tvalid_o(m_axis_tvalid),
       .tready_i(m_axis_tready)
   );
 
-  // A narrow read of J leaves the top of a beat unused.
-  logic unused_data;
-  assign unused_data = ^load_data;
+  // The writes of prices come by way.
+  logic unused_load;
+  assign unused_load = load[PacketPrices];
 
 endmodule

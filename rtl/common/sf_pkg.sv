@@ -138,6 +138,12 @@ package sf_pkg;
     return a > b ? a : b;
   endfunction
 
+  // Whether a count is from 1 to `most`, which has `bits`. Only those are compared, which is shallower.
+  function automatic logic counts_to(logic [31:0] count, int bits, int most);
+    return count >> bits == 0 && (count & ~('1 << bits)) != 0 &&
+        int'(count & ~('1 << bits)) <= most;
+  endfunction
+
   // Bits of an index into `count` things; never zero.
   function automatic int index_bits(int count);
     return greater($clog2(count), 1);
@@ -207,6 +213,11 @@ package sf_pkg;
   // before TNext.
   function automatic int dense_levels(int columns);
     return greater($clog2(columns), TNext + TSum - (TNotice + 1 + DenseReadCycles + 2));
+  endfunction
+
+  // Cycles from the address of a layer in sf_push_lane to the sum of its terms.
+  function automatic int push_latency(int ways);
+    return 2 * BankCycles + ProductCycles + index_bits(ways);
   endfunction
 
   // Cycles from sf_mm's last_i to its first sums.

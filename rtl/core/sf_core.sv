@@ -21,13 +21,17 @@ module sf_core
     parameter int WordBits = 16,
     parameter int GainBits = 10,
     parameter int PumpBits = 32,
+    parameter int Rows = 0,  // flip: constraints that a job may have
+    parameter int Ways = 2,  // rows priced in a cycle
     localparam int XBits = FracBits + 2,
     localparam int SpinBits = index_bits(Spins),
     localparam int SumBits = sum_bits(JBits, Spins),
     localparam int FieldBits = field_bits(SumBits, HBits),
     localparam int EnergyBits = energy_bits(SumBits, HBits, Spins),
     localparam int BeatColumns = beat_columns(Engine == EngineDense ? Pc : Spins, JBits),
-    localparam int PieceBits = index_bits(Spins / BeatColumns)
+    localparam int PieceBits = index_bits(Spins / BeatColumns),
+    localparam int RankBits = index_bits(Rows / greater(Ways, 1)),
+    localparam int ViolationBits = violation_bits(Rows)
 ) (
     input logic clk_i,
     input logic rst_ni, // synchronous; the memories keep their contents
@@ -65,7 +69,20 @@ module sf_core
     output logic        [     Lanes-1:0][ WordBits-1:0] trace_p_o,
     output logic        [     Lanes-1:0][FieldBits-1:0] trace_f_o,
     output logic                                        trace_energy_valid_o,
-    output logic signed [EnergyBits-1:0]                trace_energy_o
+    output logic signed [EnergyBits-1:0]                trace_energy_o,
+
+    // Rows. Without them, all of these may be left open. Write a spin's layers from the first up.
+    input logic entry_write_i,  // takes load_entries_i, for load_spin_i
+    input logic [Ways-1:0] row_write_i,  // these ways take load_row_i
+    input logic [RankBits-1:0] load_place_i,  // the entries' layer, or the row's rank
+    input entry_t [Ways-1:0] load_entries_i,  // ranks rise from layer to layer
+    input row_t load_row_i,
+    input pricing_t pricing_i,  // as steady as the job
+    output logic [ViolationBits-1:0] result_violation_o,  // 0: the state meets every row
+    output logic [ViolationBits-1:0] trace_violation_o,  // with trace_energy_o
+    output logic trace_rows_valid_o,  // a rank of a state, ahead of its spins
+    output logic [Ways-1:0][ResidualBits-1:0] trace_r_o,
+    output logic [Ways-1:0][PriceBits-1:0] trace_mu_o
 );
 
   sf_rules #(
@@ -83,7 +100,9 @@ module sf_core
       .FracBits(FracBits),
       .WordBits(WordBits),
       .GainBits(GainBits),
-      .PumpBits(PumpBits)
+      .PumpBits(PumpBits),
+      .Rows(Rows),
+      .Ways(Ways)
   ) u_rules ();
 
   localparam int GroupBits = index_bits(Spins / Lanes);
@@ -227,6 +246,8 @@ module sf_core
       .last_spin_i(last_spin_q),
       .ancilla_i(job_i.ancilla),
       .keep_i(job_i.loaded_start && first_batch),
+      .widen_i(Rows > 0 && pricing_i.on),
+      .bias_i(XBits'(pricing_i.bias)),
       .done_o(seeded),
       .host_write_i(state_write),
       .host_group_i(load_group),
@@ -299,6 +320,61 @@ module sf_core
       .flipped_o(flipped)
   );
 
+  // The constraint unit, beside the flip engine.
+  logic unpriced, finish, rows_traced;
+  logic [XBits-1:0] weight;
+  logic [Lanes-1:0][push_bits(WordBits)-1:0] pushes;
+  logic [ViolationBits-1:0] violation;
+
+  if (Rows > 0) begin : g_rows
+    sf_rows #(
+        .Spins(Spins),
+        .Lanes(Lanes),
+        .Banks(Banks),
+        .Slots(Slots),
+        .Rows(Rows),
+        .Ways(Ways),
+        .FracBits(FracBits),
+        .WordBits(WordBits),
+        .GainBits(GainBits),
+        .PumpBits(PumpBits)
+    ) u_rows (
+        .clk_i,
+        .rst_ni(core_rst_n),
+        .pricing_i,
+        .last_group_i(last_group),
+        .last_slot_i(last_slot),
+        .restart_i(seed),
+        .entry_write_i,
+        .row_write_i,
+        .spin_i(load_spin_i),
+        .place_i(load_place_i),
+        .entries_i(load_entries_i),
+        .row_i(load_row_i),
+        .signs_i(signs),
+        .signs_last_i(signs_last),
+        .signs_group_i(signs_group),
+        .negative_i(negative),
+        .flipped_i(flipped),
+        .hold_o(unpriced),
+        .finish_i(finish),
+        .slot_i(slot),
+        .addr_i(addr),
+        .weight_o(weight),
+        .violation_o(violation),
+        .pushes_o(pushes),
+        .trace_valid_o(rows_traced),
+        .trace_r_o,
+        .trace_mu_o
+    );
+  end else begin : g_no_rows
+    logic unused_rows;
+
+    assign {unpriced, weight, pushes, violation, rows_traced, trace_r_o, trace_mu_o} = '0;
+    assign unused_rows =
+        ^{entry_write_i, row_write_i, load_place_i, load_entries_i, load_row_i, pricing_i, finish};
+  end
+
   if (Engine == EngineDense) begin : g_dense
     sf_dense #(
         .Spins(Spins),
@@ -339,8 +415,9 @@ module sf_core
         .moved_o(moved)
     );
 
-    logic unused_flipped;
-    assign unused_flipped = ^flipped;
+    logic unused_flips;
+    assign finish       = 1'b0;
+    assign unused_flips = ^{flipped, unpriced, weight, pushes};
   end else begin : g_flip
     sf_flip #(
         .Spins(Spins),
@@ -352,7 +429,8 @@ module sf_core
         .HBits(HBits),
         .FracBits(FracBits),
         .WordBits(WordBits),
-        .GainBits(GainBits)
+        .GainBits(GainBits),
+        .Priced(Rows > 0)
     ) u_engine (
         .clk_i,
         .rst_ni(core_rst_n),
@@ -366,10 +444,13 @@ module sf_core
         .signs_group_i(signs_group),
         .negative_i(negative),
         .flipped_i(flipped),
-        .hold_i(prime),
+        .hold_i(prime || unpriced),
+        .finish_o(finish),
         .beat_o(engine_beat),
         .beat_last_i(pass_last),
         .fresh_i(fresh),
+        .weight_i(weight),
+        .pushes_i(pushes),
         .lanes_i(lanes),
         .field_write_i(field_writes),
         .state_write_i(state_writes),
@@ -414,7 +495,8 @@ module sf_core
       .Spins(Spins),
       .Lanes(Lanes),
       .Slots(Slots),
-      .LocalBits(LocalBits)
+      .LocalBits(LocalBits),
+      .Rows(Rows)
   ) u_tracker (
       .clk_i,
       .rst_ni(core_rst_n),
@@ -427,14 +509,17 @@ module sf_core
       .up_i(up),
       .down_i(down),
       .locals_i(terms),
+      .violation_i(violation),
       .energy_valid_o(energy_valid),
       .energy_o(trace_energy_o),
+      .violation_o(trace_violation_o),
       .done_o(judged),
       .read_i(report),
       .read_slot_i(slot),
       .read_addr_i(addr),
       .best_up_o(result_up_o),
-      .best_energy_o(result_energy_o)
+      .best_energy_o(result_energy_o),
+      .best_violation_o(result_violation_o)
   );
 
   // The trace has a state at TField, and falls silent as soon as the controller stops.
@@ -444,6 +529,7 @@ module sf_core
 
   assign trace_valid_o        = traced_q && core_rst_n;
   assign trace_energy_valid_o = energy_valid && core_rst_n;
+  assign trace_rows_valid_o   = rows_traced && core_rst_n;
 
 `ifndef SYNTHESIS
   // Cycles since each slot's last beat that was not a report, up to TNext.
@@ -465,10 +551,16 @@ module sf_core
         spins_fit : assert (job_i.spins != 0 && job_i.spins <= Spins);
         no_load_while_busy : assert (!(j_write_i || field_write_i || state_write_i));
       end
+      if (busy_o && Rows > 0) begin
+        steady_pricing : assert ($stable(pricing_i.on) && (!pricing_i.on || $stable(pricing_i)));
+        no_rows_while_busy : assert (!entry_write_i && row_write_i == '0);
+      end
+      if (prime) no_beat_while_priming : assert (!engine_beat);
       if (engine_beat && group == '0)
         no_pass_before_t_next : assert (int'(rested_q[slot]) == TNext);
       if (result_valid_o)
-        known_result : assert (^{result_last_o, result_up_o, result_energy_o} !== 1'bx);
+        known_result :
+        assert (^{result_last_o, result_up_o, result_energy_o, result_violation_o} !== 1'bx);
     end
   end
 

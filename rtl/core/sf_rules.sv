@@ -19,7 +19,9 @@ module sf_rules
     parameter int FracBits   = 12,
     parameter int WordBits   = 16,
     parameter int GainBits   = 10,
-    parameter int PumpBits   = 32
+    parameter int PumpBits   = 32,
+    parameter int Rows       = 0,
+    parameter int Ways       = 2
 );
 
   function automatic bit in_range(int value, int low, int high);
@@ -86,6 +88,18 @@ module sf_rules
   end
   if (!in_range(PumpBits, WordBits, 32)) begin : g_pump_bits
     $fatal(1, "PumpBits must be from WordBits to 32");
+  end
+  if (!in_range(Rows, 0, 1024)) begin : g_row_count
+    $fatal(1, "Rows must be from 0 to 1024");
+  end
+  if (Dense && Rows != 0) begin : g_dense_rows
+    $fatal(1, "Rows must be 0 for the dense engine");
+  end
+  if (!in_range(Ways, 1, MaxWays)) begin : g_ways
+    $fatal(1, "Ways must be from 1 to 4");
+  end
+  if (!divides(Ways, Rows)) begin : g_ranks
+    $fatal(1, "Ways must divide Rows");
   end
 
   // Vivado can take a module with no net for a black box.

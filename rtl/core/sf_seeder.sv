@@ -22,14 +22,16 @@ module sf_seeder
     input logic rst_ni,
 
     // A batch. All but start_i are steady from the cycle after it until done_o.
-    input  logic                start_i,
-    input  logic [        63:0] seed_i,
-    input  logic [        31:0] run_i,        // the number of the first slot's run
-    input  logic [SlotBits-1:0] last_slot_i,
-    input  logic [SpinBits-1:0] last_spin_i,
-    input  logic                ancilla_i,    // the last spin gets x = 1 and y = 0
-    input  logic                keep_i,       // the first slot keeps the host's values
-    output logic                done_o,       // with the last write
+    input logic start_i,
+    input logic [63:0] seed_i,
+    input logic [31:0] run_i,  // the number of the first slot's run
+    input logic [SlotBits-1:0] last_slot_i,
+    input logic [SpinBits-1:0] last_spin_i,
+    input logic ancilla_i,  // the last spin gets x = 1 and y = 0
+    input logic keep_i,  // the first slot keeps the host's values
+    input logic widen_i,  // the generator's x is widened, and moved by bias_i
+    input logic signed [XBits-1:0] bias_i,
+    output logic done_o,  // with the last write
 
     // The host's values; never during a batch.
     input logic                        host_write_i,
@@ -97,6 +99,10 @@ module sf_seeder
   // Dealing them to the lanes. Every run begins a new address.
   logic [LaneBits-1:0] lane_q;
   logic [AddrBits-1:0] addr_q;
+  logic signed [XBits-1:0] narrow, x;
+
+  assign narrow = XBits'(signed'(random[31:0]) >>> Drop);
+  assign x      = widen_i ? (narrow <<< WidenShift) + bias_i : narrow;
 
   always_ff @(posedge clk_i) begin
     if (!given.valid) begin
@@ -118,10 +124,9 @@ module sf_seeder
       y_o     <= host_y_i;
     end else begin
       write_o <= given.write ? Lanes'(1) << lane_q : '0;
-      addr_o <= addr_q;
-      x_o <= ancilla_i && given.run_end ? XBits'(1 << FracBits) :
-          XBits'(signed'(random[31:0]) >>> Drop);
-      y_o <= ancilla_i && given.run_end ? '0 : WordBits'(signed'(random[63:32]) >>> Drop);
+      addr_o  <= addr_q;
+      x_o     <= ancilla_i && given.run_end ? XBits'(1 << FracBits) : x;
+      y_o     <= ancilla_i && given.run_end ? '0 : WordBits'(signed'(random[63:32]) >>> Drop);
     end
   end
 

@@ -5,42 +5,48 @@
 // The energy is -sum(s (J s + 2 h)) / 2. A slot has two buffers of signs: its best state is in one,
 // and every pass is written to the other. A better energy swaps their roles, so nothing is copied.
 // The swap is over well before the slot's next pass, which cannot come before TNext.
+// With rows, a state that breaks them less is better, whatever its energy.
 
 module sf_tracker
   import sf_pkg::*;
 #(
-    parameter  int Spins      = 256,
-    parameter  int Lanes      = 16,
-    parameter  int Slots      = 1,
-    parameter  int LocalBits  = 23,
-    localparam int SlotBits   = index_bits(Slots),
-    localparam int AddrBits   = index_bits(Slots * Spins / Lanes),
-    localparam int EnergyBits = LocalBits + $clog2(Spins) - 1
+    parameter  int Spins         = 256,
+    parameter  int Lanes         = 16,
+    parameter  int Slots         = 1,
+    parameter  int LocalBits     = 23,
+    parameter  int Rows          = 0,
+    localparam int ViolationBits = violation_bits(Rows),
+    localparam int SlotBits      = index_bits(Slots),
+    localparam int AddrBits      = index_bits(Slots * Spins / Lanes),
+    localparam int EnergyBits    = LocalBits + $clog2(Spins) - 1
 ) (
     input logic clk_i,
     input logic rst_ni,
 
     // A beat's state. A lane with no spin is neither up nor down.
-    input logic                        valid_i,
-    input logic                        last_i,          // of the pass
-    input logic                        fresh_i,         // the run's first state
-    input logic                        final_i,         // the batch's last beat; only with valid_i
-    input logic        [ SlotBits-1:0] slot_i,
-    input logic        [ AddrBits-1:0] addr_i,
-    input logic        [    Lanes-1:0] up_i,
-    input logic        [    Lanes-1:0] down_i,
-    input logic signed [LocalBits-1:0] locals_i[Lanes], // J s + 2 h
+    input logic valid_i,
+    input logic last_i,  // of the pass
+    input logic fresh_i,  // the run's first state
+    input logic final_i,  // the batch's last beat; only with valid_i
+    input logic [SlotBits-1:0] slot_i,
+    input logic [AddrBits-1:0] addr_i,
+    input logic [Lanes-1:0] up_i,
+    input logic [Lanes-1:0] down_i,
+    input logic signed [LocalBits-1:0] locals_i[Lanes],  // J s + 2 h
+    input logic [ViolationBits-1:0] violation_i,  // with last_i
 
-    output logic                         energy_valid_o,  // a pass has been added up
-    output logic signed [EnergyBits-1:0] energy_o,
-    output logic                         done_o,          // the final beat has been judged
+    output logic                            energy_valid_o,  // a pass has been added up
+    output logic signed [   EnergyBits-1:0] energy_o,
+    output logic        [ViolationBits-1:0] violation_o,
+    output logic                            done_o,          // the final beat has been judged
 
     // The best states, one cycle after read_i.
-    input  logic                         read_i,
-    input  logic        [  SlotBits-1:0] read_slot_i,
-    input  logic        [  AddrBits-1:0] read_addr_i,
-    output logic        [     Lanes-1:0] best_up_o,
-    output logic signed [EnergyBits-1:0] best_energy_o
+    input  logic                            read_i,
+    input  logic        [     SlotBits-1:0] read_slot_i,
+    input  logic        [     AddrBits-1:0] read_addr_i,
+    output logic        [        Lanes-1:0] best_up_o,
+    output logic signed [   EnergyBits-1:0] best_energy_o,
+    output logic        [ViolationBits-1:0] best_violation_o
 );
 
   localparam int Levels = index_bits(Lanes);
@@ -105,7 +111,7 @@ module sf_tracker
   assign energy_o = EnergyBits'(doubled >>> 1);
 
   // Judging. A tie keeps the earlier state.
-  logic early_fresh, fresh, better_q;
+  logic early_fresh, fresh, nearer, level, better_q;
   logic [SlotBits-1:0] early_slot, slot, slot_q;
   logic signed [EnergyBits-1:0] energy_q, rival_q;
   logic [Slots-1:0][EnergyBits-1:0] best_q;
@@ -135,7 +141,7 @@ module sf_tracker
     fresh          <= early_fresh;
     slot           <= early_slot;
     rival_q        <= best_q[early_slot];
-    better_q       <= energy_valid_o && (fresh || energy_o < rival_q);
+    better_q       <= energy_valid_o && (fresh || nearer || (level && energy_o < rival_q));
     slot_q         <= slot;
     energy_q       <= energy_o;
     if (better_q) best_q[slot_q] <= energy_q;
@@ -144,6 +150,37 @@ module sf_tracker
     else if (better_q) best_side_q[slot_q] <= !best_side_q[slot_q];
 
     if (read_i) best_energy_o <= best_q[read_slot_i];
+  end
+
+  if (Rows > 0) begin : g_rows
+    logic [ViolationBits-1:0] early, violation_q, rival_violation_q;
+    logic [Slots-1:0][ViolationBits-1:0] least_q;
+
+    sf_delay #(
+        .Width(ViolationBits),
+        .Cycles(1 + Levels)
+    ) u_violation (
+        .clk_i,
+        .data_i(violation_i),
+        .data_o(early)
+    );
+
+    assign nearer = violation_o < rival_violation_q;
+    assign level  = violation_o == rival_violation_q;
+
+    always_ff @(posedge clk_i) begin
+      violation_o       <= early;
+      rival_violation_q <= least_q[early_slot];
+      violation_q       <= violation_o;
+      if (better_q) least_q[slot_q] <= violation_q;
+      if (read_i) best_violation_o <= least_q[read_slot_i];
+    end
+  end else begin : g_no_rows
+    logic unused_violation;
+
+    assign {nearer, level}                 = 2'b01;
+    assign {violation_o, best_violation_o} = '0;
+    assign unused_violation                = ^violation_i;
   end
 
   sf_ram #(

@@ -110,6 +110,8 @@ module sf_mmte
       .GainBits(GainBits)
   ) u_te (
       .sums_i(sums),
+      .weight_i('0),
+      .pushes_i('0),
       .*
   );
 

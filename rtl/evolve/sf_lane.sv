@@ -13,7 +13,9 @@ module sf_lane
     parameter  int FracBits  = 12,
     parameter  int WordBits  = 16,
     parameter  int GainBits  = 10,
+    parameter  bit Priced    = 0,
     localparam int XBits     = FracBits + 2,
+    localparam int PushBits  = push_bits(WordBits),
     localparam int BiasBits  = bias_bits(SumBits),
     localparam int FieldBits = field_bits(SumBits, HBits),
     localparam int LocalBits = local_bits(SumBits, HBits)
@@ -46,12 +48,14 @@ module sf_lane
     input  logic signed [   WordBits:0] drag_i,       // TState
     input  logic signed [ BiasBits-1:0] bias_up_i,    // TState
     input  logic signed [ BiasBits-1:0] bias_down_i,  // TState
+    input  logic signed [    XBits-1:0] weight_i,     // TState, if Priced
     output logic signed [    XBits-1:0] x_o,          // TState
     output logic signed [ WordBits-1:0] y_o,          // TState
     output logic signed [ WordBits-1:0] p_o,          // TState
     input  logic signed [  SumBits-1:0] sum_i,        // TSum: J s
     output logic signed [FieldBits-1:0] f_o,          // TField
     output logic signed [LocalBits-1:0] local_o,      // TSum: J s + 2 h
+    input  logic signed [ PushBits-1:0] push_i,       // TPush, if Priced
     output logic                        negative_o    // TSign
 );
 
@@ -127,7 +131,8 @@ module sf_lane
       .FracBits(FracBits),
       .WordBits(WordBits),
       .GainBits(GainBits),
-      .FieldBits(FieldBits)
+      .FieldBits(FieldBits),
+      .Priced(Priced)
   ) u_dp (
       .clk_i,
       .a0_i,
@@ -141,6 +146,8 @@ module sf_lane
       .p_i(p_o),
       .gain_i(gain),
       .f_i(f_o),
+      .weight_i,
+      .push_i,
       .negative_o,
       .x_o(next_x),
       .y_o(next_y),

@@ -14,7 +14,9 @@ module sf_lanes
     parameter  int FracBits  = 12,
     parameter  int WordBits  = 16,
     parameter  int GainBits  = 10,
+    parameter  bit Priced    = 0,
     localparam int XBits     = FracBits + 2,
+    localparam int PushBits  = push_bits(WordBits),
     localparam int FieldBits = field_bits(SumBits, HBits),
     localparam int LocalBits = local_bits(SumBits, HBits)
 ) (
@@ -23,6 +25,8 @@ module sf_lanes
     input logic [Lanes-1:0] field_write_i,  // these lanes take the bus's h and c
     input logic [Lanes-1:0] state_write_i,  // these write their x, y and p
     input logic signed [SumBits-1:0] sums_i[Lanes],  // TSum: J s
+    input logic [XBits-1:0] weight_i,  // TState, if Priced
+    input logic [Lanes-1:0][PushBits-1:0] pushes_i,  // TPush, if Priced
     output logic [Lanes-1:0][XBits-1:0] x_o,  // TField: the state that the beat found
     output logic [Lanes-1:0][WordBits-1:0] y_o,  // TField
     output logic [Lanes-1:0][WordBits-1:0] p_o,  // TField
@@ -79,7 +83,8 @@ module sf_lanes
           .HBits(HBits),
           .FracBits(FracBits),
           .WordBits(WordBits),
-          .GainBits(GainBits)
+          .GainBits(GainBits),
+          .Priced(Priced)
       ) u_lane (
           .clk_i,
           .a0_i(lanes_i.a0[WordBits-1:0]),
@@ -101,6 +106,8 @@ module sf_lanes
           .drag_i(lanes_i.drag[WordBits:0]),
           .bias_up_i(lanes_i.bias_up[BiasBits-1:0]),
           .bias_down_i(lanes_i.bias_down[BiasBits-1:0]),
+          .weight_i(weight_i),
+          .push_i(pushes_i[lane]),
           .x_o(x),
           .y_o(y),
           .p_o(p),

@@ -4,7 +4,7 @@
 //
 // x, y, p, the gain and the drag enter at TState and f at TField. The sign leaves at TSign, ahead of
 // x, y and p at TWrite, since only the sign is on the loop from step to step. A name that ends in
-// _at_kick is the value at TKick, and so on.
+// _at_push is the value at TPush, and so on.
 
 module sf_te
   import sf_pkg::*;
@@ -13,7 +13,9 @@ module sf_te
     parameter  int WordBits  = 16,
     parameter  int GainBits  = 10,
     parameter  int FieldBits = 26,
-    localparam int XBits     = FracBits + 2
+    parameter  bit Priced    = 0,                   // the force has a weight and a push
+    localparam int XBits     = FracBits + 2,
+    localparam int PushBits  = push_bits(WordBits)
 ) (
     input logic clk_i,
 
@@ -24,12 +26,14 @@ module sf_te
     input logic signed [WordBits-1:0] b_i,
     input logic signed [WordBits-1:0] r_i,
 
-    input logic signed [            WordBits:0] drag_i,  // TState: a0 - a
-    input logic signed [             XBits-1:0] x_i,     // TState: from -1 to 1
-    input logic signed [          WordBits-1:0] y_i,     // TState
-    input logic signed [          WordBits-1:0] p_i,     // TState
-    input logic        [ShiftBits+GainBits-1:0] gain_i,  // TState: shift above mantissa
-    input logic signed [         FieldBits-1:0] f_i,     // TField
+    input logic signed [            WordBits:0] drag_i,    // TState: a0 - a
+    input logic signed [             XBits-1:0] x_i,       // TState: from -1 to 1
+    input logic signed [          WordBits-1:0] y_i,       // TState
+    input logic signed [          WordBits-1:0] p_i,       // TState
+    input logic        [ShiftBits+GainBits-1:0] gain_i,    // TState: shift above mantissa
+    input logic signed [         FieldBits-1:0] f_i,       // TField
+    input logic signed [             XBits-1:0] weight_i,  // TState: from 0 to 1
+    input logic signed [          PushBits-1:0] push_i,    // TPush
 
     output logic                       negative_o,  // TSign
     output logic signed [   XBits-1:0] x_o,         // TWrite
@@ -64,11 +68,11 @@ module sf_te
       .data_o({a0_q, gamma_q, r_q, x_at_drag})
   );
 
-  // Up to TKick, all that does not depend on f.   rest = y - k s - (a0 - a + p) x
+  // Up to TPush, all that does not depend on f.   rest = y - k s - (a0 - a + p) x
   word_t y_at_drag;
   logic signed [DragBits-1:0] drag_q;
   logic up_q;
-  logic signed [RestBits-1:0] pushed, pushed_at_pull, pull, rest_at_kick;
+  logic signed [RestBits-1:0] pushed, pushed_at_pull, pull, rest_at_push;
 
   always_ff @(posedge clk_i) begin
     y_at_drag <= y_i;
@@ -99,27 +103,86 @@ module sf_te
   );
   sf_delay #(
       .Width(RestBits),
-      .Cycles(TKick - TPull)
+      .Cycles(TPush - TPull)
   ) u_rest (
       .clk_i,
       .data_i(pushed_at_pull - pull),
-      .data_o(rest_at_kick)
+      .data_o(rest_at_push)
   );
 
   // Up to TKicked, the kick.   kicked = saturate(rest + c f)
   logic [ShiftBits+GainBits-1:0] gain_at_field;
   logic signed [KickBits-1:0] kick;
-  logic signed [KickBits:0] sum_q;
+  logic signed [KickBits:0] sum_d, sum_q;
   word_t kicked_d, kicked_q;
 
-  sf_delay #(
-      .Width(ShiftBits + GainBits),
-      .Cycles(TField - TState)
-  ) u_gain (
-      .clk_i,
-      .data_i(gain_i),
-      .data_o(gain_at_field)
-  );
+  if (Priced) begin : g_priced
+    // The weight scales c while f is still on its way, and the push joins the rest. So neither
+    // lengthens the loop.   kicked = saturate(rest - push + saturate((weight c) f))
+    localparam int CostBits = WordBits + ForceHeadroom;
+
+    logic signed [XBits-1:0] weight;
+    logic [GainBits-1:0] mantissa;
+    logic signed [CostBits-1:0] cost;
+    logic signed [KickBits:0] rest_q;
+
+    sf_delay #(
+        .Width(XBits + GainBits),
+        .Cycles(TField - TState - ProductCycles)
+    ) u_weight (
+        .clk_i,
+        .data_i({weight_i, gain_i[GainBits-1:0]}),
+        .data_o({weight, mantissa})
+    );
+    sf_multiplier #(
+        .ABits(XBits),
+        .BBits(GainBits + 1),
+        .Drop(FracBits),
+        .OutBits(GainBits)
+    ) u_weighted (
+        .clk_i,
+        .a_i(weight),
+        .b_i({1'b0, mantissa}),
+        .product_o(gain_at_field[GainBits-1:0])
+    );
+    sf_delay #(
+        .Width(ShiftBits),
+        .Cycles(TField - TState)
+    ) u_shift (
+        .clk_i,
+        .data_i(gain_i[GainBits+:ShiftBits]),
+        .data_o(gain_at_field[GainBits+:ShiftBits])
+    );
+    sf_saturate #(
+        .InBits(KickBits),
+        .OutBits(CostBits)
+    ) u_cost (
+        .value_i(kick),
+        .value_o(cost)
+    );
+
+    always_ff @(posedge clk_i) rest_q <= (KickBits + 1)'(rest_at_push) - (KickBits + 1)'(push_i);
+
+    assign sum_d = rest_q + (KickBits + 1)'(cost);
+  end else begin : g_plain
+    logic signed [RestBits-1:0] rest_q;
+    logic unused_prices;
+
+    sf_delay #(
+        .Width(ShiftBits + GainBits),
+        .Cycles(TField - TState)
+    ) u_gain (
+        .clk_i,
+        .data_i(gain_i),
+        .data_o(gain_at_field)
+    );
+
+    always_ff @(posedge clk_i) rest_q <= rest_at_push;
+
+    assign sum_d         = (KickBits + 1)'(rest_q) + (KickBits + 1)'(kick);
+    assign unused_prices = ^{weight_i, push_i};
+  end
+
   sf_gain #(
       .InBits(FieldBits),
       .GainBits(GainBits),
@@ -139,7 +202,7 @@ module sf_te
   );
 
   always_ff @(posedge clk_i) begin
-    sum_q    <= (KickBits + 1)'(rest_at_kick) + (KickBits + 1)'(kick);
+    sum_q    <= sum_d;
     kicked_q <= kicked_d;
   end
 

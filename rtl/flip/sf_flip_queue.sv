@@ -91,32 +91,33 @@ module sf_flip_queue
   );
 
   // Serving a word, from its lowest flip up.
-  logic [Width-1:0] lowest;
+  logic [Width-1:0] rest;
+  logic [index_bits(Width)-1:0] place;
+  logic any, negative;
 
-  for (genvar i = 0; i < Width; i++) begin : g_lowest
-    assign lowest[i] = word_q.flipped[i] && (word_q.flipped & ~({Width{1'b1}} << i)) == '0;
-  end
+  sf_lowest #(
+      .Width(Width)
+  ) u_lowest (
+      .bits_i(word_q.flipped),
+      .marks_i(word_q.negative),
+      .any_o(any),
+      .place_o(place),
+      .mark_o(negative),
+      .rest_o(rest)
+  );
 
-  assign flip_o     = serving_q && word_q.flipped != '0;
-  assign negative_o = serving_q && (lowest & word_q.negative) != '0;
+  assign flip_o     = serving_q && any;
+  assign negative_o = serving_q && negative;
+  assign row_o      = RowBits'(int'(word_q.group) * Width) + RowBits'(place);
   assign drained_o  = serving_q && word_q.last && !several_q;
   assign take       = !serving_q || finish_i || (!word_q.last && !several_q);
-
-  logic [RowBits-1:0] place;
-
-  always_comb begin
-    place = '0;
-    for (int i = 1; i < Width; i++) place |= lowest[i] ? RowBits'(i) : '0;
-  end
-
-  assign row_o = RowBits'(int'(word_q.group) * Width) + place;
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) serving_q <= 1'b0;
     else if (take) serving_q <= head_valid;
 
     if (take) word_q <= head;
-    else word_q.flipped <= word_q.flipped & ~lowest;
+    else word_q.flipped <= rest;
     several_q <= take ? more_than(1, head.flipped) : more_than(2, word_q.flipped);
   end
 

@@ -21,6 +21,8 @@ SMALL = {
         Config("small_flip", FLIP, 18, 6, _WIDE, banks=3, ultra_banks=1, slots=3),
         # One bank and one slot, and a pass of more than four beats.
         Config("lone_flip", FLIP, 10, 2, _NARROW, banks=1),
+        # A constraint unit, whose lists, prices and multipliers a first job fills only in part.
+        Config("small_rows", FLIP, 9, 3, _WIDE, banks=1, slots=2, rows=9, ways=3),
     )
 }
 
@@ -43,5 +45,8 @@ def first_jobs(config: Config) -> dict[str, list[Program]]:
         jobs[f"size {size}, {runs} runs"] = [short_job(config, size, runs)]
     jobs[f"size {size}, ancilla"] = [short_job(config, size, ancilla=True)]
     jobs[f"size {size}, loaded start"] = [short_job(config, size, loaded=True)]
+    for count in sorted({0, 1, config.ways + 1, config.rows}) if config.rows else ():
+        for spins in 1, size:
+            jobs[f"size {spins}, {count} rows"] = [short_job(config, spins, rows=count)]
     jobs["the Vivado folder's jobs"] = folder_jobs(config)
     return jobs

@@ -23,7 +23,7 @@ from scripts import eda
 from spinfork.machine.sources import RTL_DIR
 
 FOLDER = eda.BUILD / "synth"
-REPEATED = ("sf_lane", "sf_mac", "sf_j_bank", "sf_row_bank", "sf_relay")
+REPEATED = ("sf_lane", "sf_push_lane", "sf_mac", "sf_j_bank", "sf_row_bank", "sf_relay")
 # Without -nowidelut, Yosys spends whole LUTs to feed the slices' wide multiplexers.
 SYNTH = "synth_xilinx -family xcup -flatten -uram -nowidelut -noiopad -noclkbuf"
 # Yosys has only 7-series delays, by which a long carry chain gives all other logic slack to spend

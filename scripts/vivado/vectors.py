@@ -9,14 +9,16 @@ from enum import IntEnum
 
 import numpy as np
 
-from scripts.cycle_model import flip_traces, job_cycles
+from scripts.cycle_model import flip_traces, job_cycles, rows_of
 from spinfork.backends.hardware import packets
 from spinfork.backends.hardware.driver import cycle_limit
 from spinfork.backends.hardware.registers import CONSTANTS, REGISTERS
-from spinfork.machine.arithmetic import Coefficients, encode_gains, limits
+from spinfork.backends.hardware.samples import sample, with_rows
+from spinfork.machine.arithmetic import limits
 from spinfork.machine.configs import STREAM_BITS, Config
-from spinfork.machine.program import Couplings, Program
+from spinfork.machine.program import Program
 from spinfork.machine.reference import perform
+from spinfork.machine.rows import EPOCH
 
 VECTORS = "sf_bench.mem"  # Vivado copies a .mem file to the simulator's working folder
 STEPS = 4
@@ -39,23 +41,19 @@ Line = tuple[Action, int, int]
 
 
 def short_job(
-    config: Config, spins: int, runs: int = 1, *, ancilla: bool = False, loaded: bool = False
+    config: Config,
+    spins: int,
+    runs: int = 1,
+    *,
+    ancilla: bool = False,
+    loaded: bool = False,
+    rows: int | None = None,
 ) -> Program:
     """A few steps on a random problem, with every term on. It is the same on every call."""
     rng, widths = np.random.default_rng([spins, runs]), config.widths
-    low, high = config.coupling_range
-    upper = np.triu(rng.integers(low, high, (spins, spins), endpoint=True), 1)
-    program = Program(
-        widths,
-        Couplings(upper + upper.T),
-        rng.integers(*limits(min(widths.j_bits, widths.h_bits)), spins, endpoint=True),
-        encode_gains(rng.uniform(0.5, 1, spins) / (-low * spins**0.5), widths),
-        Coefficients.fold(widths, STEPS, dt=0.9, gamma=-0.1, k=0.1, b=0.3, r=0.3, u=0.5),
-        STEPS,
-        runs,
-        seed=int(rng.integers(2**64, dtype=np.uint64)),
-        ancilla=ancilla,
-    )
+    program = replace(sample(config, spins, runs, STEPS, rng), ancilla=ancilla)
+    if rows is not None:
+        program = with_rows(replace(program, steps=EPOCH + 1), rows, rng)
     if loaded:
         x, y = rng.integers(*limits(widths.frac_bits), (2, runs, spins))
         program = replace(program, start=(x, y))
@@ -63,24 +61,27 @@ def short_job(
 
 
 def folder_jobs(config: Config) -> list[Program]:
-    """The Vivado folder's jobs: one that leaves most memory unwritten, then two larger ones."""
+    """The Vivado folder's jobs: one that leaves most memory unwritten, then larger ones."""
     spins = min(max(config.lanes, config.pr * config.pb) + 1, config.spins)
-    return [
+    jobs = [
         short_job(config, min(20, spins - 1)),
         short_job(config, spins, config.slots + 1, ancilla=True),
         short_job(config, spins, loaded=True),
     ]
+    return [*jobs, short_job(config, spins, 2, rows=min(3, config.rows))] if config.rows else jobs
 
 
 def result_packet(program: Program, config: Config) -> bytes:
     """What the core must send: the reference's records, and the cycle model's count."""
     outcome, size = perform(program), config.beat_spins
     packet = b""
-    for energy, spins in zip(outcome.energies, outcome.spins, strict=True):
+    broken = [0] * program.runs if outcome.violations is None else outcome.violations.tolist()
+    for spins, *scores in zip(outcome.spins, outcome.energies, broken, strict=True):
         up = np.pad(spins > 0, (0, -len(spins) % size)).reshape(-1, size)
         beats = np.pad(up, ((0, 0), (0, STREAM_BITS - size)))
-        packet += struct.pack("<q8x", energy) + np.packbits(beats, bitorder="little").tobytes()
-    return packet + struct.pack("<QII", job_cycles(flip_traces(program), config), program.runs, 0)
+        packet += struct.pack("<qq", *scores) + np.packbits(beats, bitorder="little").tobytes()
+    cycles = job_cycles(flip_traces(program), config, rows_of(program, config))
+    return packet + struct.pack("<QII", cycles, program.runs, 0)
 
 
 def _beats(action: Action, packet: bytes) -> Iterator[Line]:
@@ -98,6 +99,11 @@ def _job(program: Program, config: Config) -> Iterator[Line]:
     yield _flags(Action.WRITE, "IRQ_ENABLE", "DONE", "ERROR")
     yield from _beats(Action.SEND, packets.couplings_packet(program, config))
     yield from _beats(Action.SEND, packets.fields_packet(program))
+    status = ["DONE", "HAS_COUPLINGS", "HAS_FIELDS", *["TAKES_ROWS"] * bool(config.rows)]
+    if program.pricing is not None:
+        yield from _beats(Action.SEND, packets.rows_packet(program.pricing.rows, config))
+        yield from _beats(Action.SEND, packets.prices_packet(program.pricing, config))
+        status += ["HAS_ROWS", "HAS_PRICES"]
     if program.start is not None:
         if program.runs > 1:
             raise ValueError("the core holds start values for one run")
@@ -109,12 +115,12 @@ def _job(program: Program, config: Config) -> Iterator[Line]:
     yield _flags(Action.READ, "ERRORS")
     yield from _beats(Action.RECEIVE, result_packet(program, config))
     yield Action.REST, 0, 1
-    yield _flags(Action.READ, "STATUS", "DONE", "HAS_COUPLINGS", "HAS_FIELDS")
+    yield _flags(Action.READ, "STATUS", *status)
     yield _flags(Action.WRITE, "CONTROL", "ACK")
 
 
 def vectors(programs: Iterable[Program], config: Config) -> str:
-    """The text of sf_bench.mem for these jobs, one after another."""
+    """The text of sf_bench.mem for these jobs, one after another; those with rows come last."""
     lines: list[Line] = []
     for program in programs:
         job = list(_job(program, config))

@@ -16,6 +16,7 @@ module sf_packer_proof #(
     input logic                    result_last_i,
     input logic        [Lanes-1:0] result_up_i,
     input logic signed [     29:0] result_energy_i,
+    input logic        [     31:0] result_violation_i,
     input logic                    tready_i
 );
 

@@ -10,6 +10,16 @@ ODD_FLIP = dict(Engine=1, Spins=30, Lanes=6, Banks=3, UltraBanks=1, Slots=3) | N
 LEAST_DENSE = dict(Engine=0, Spins=2, Lanes=1, Pr=1, Pc=1, Pb=1) | LEAST
 WIDEST_FLIP = dict(Engine=1, Spins=10, Lanes=2, Banks=1, UltraBanks=0, Slots=1) | GREATEST
 
+ODD_ROWS = (
+    dict(Engine=1, Spins=18, Lanes=6, Banks=2, UltraBanks=0, Slots=3, Rows=15, Ways=3) | STANDARD
+)
+LEAST_ROWS = (
+    dict(Engine=1, Spins=3, Lanes=3, Banks=1, UltraBanks=0, Slots=2, Rows=1, Ways=1) | LEAST
+)
+WIDEST_ROWS = (
+    dict(Engine=1, Spins=8, Lanes=2, Banks=1, UltraBanks=0, Slots=1, Rows=8, Ways=4) | GREATEST
+)
+
 # Few lanes make long addresses out of little logic: nine bits, and ten.
 DEEP_DENSE = dict(Engine=0, Spins=320, Lanes=1, Pr=2, Pc=32, Pb=1) | STANDARD | dict(JBits=4)
 DEEP_FLIP = dict(Engine=1, Spins=64, Lanes=1, Banks=1, UltraBanks=0, Slots=16) | STANDARD

@@ -8,7 +8,8 @@ from spinfork.backends.hardware.driver import cycle_limit
 from spinfork.machine.configs import Config
 from spinfork.machine.reference import trajectory
 from tb.support.bench import PERIOD_NS, Bench, chance, write
-from tb.support.programs import in_groups, j_writes, job_of
+from tb.support.programs import best_of, in_groups, j_writes, job_of
+from tb.support.rows import pricing_of, row_writes
 from tb.support.trace import Follower
 
 
@@ -16,14 +17,16 @@ class Loader(BusDriver):
     """The load port. A transaction is a series of writes, each a dict of signals."""
 
     _signals = {  # noqa: RUF012 (cocotb-bus's own attribute)
-        **{kind: f"{kind}_write_i" for kind in ("j", "field", "state")},
+        **{kind: f"{kind}_write_i" for kind in ("j", "field", "state", "entry", "row")},
         **{name: f"load_{name}_i" for name in ("spin", "piece", "h", "gain", "x", "y")},
+        **{name: f"load_{name}_i" for name in ("place", "entries")},
+        "numbers": "load_row_i",
         "couplings": "load_j_i",
     }
 
     async def _driver_send(self, writes, sync=True):
         for signals in [*writes, {}]:
-            for name, value in ({"j": 0, "field": 0, "state": 0} | signals).items():
+            for name, value in (dict(j=0, field=0, state=0, entry=0, row=0) | signals).items():
                 write(getattr(self.bus, name), value)
             await RisingEdge(self.clock)
 
@@ -47,6 +50,8 @@ class CoreBench(Bench):
             self.loaded = j
         fields = enumerate(zip(program.fields, program.gains, strict=True))
         await self.loader.send(dict(field=1, spin=i, h=h, gain=gain) for i, (h, gain) in fields)
+        if program.pricing is not None:
+            await self.loader.send(row_writes(program.pricing, self.config))
         if program.start is not None:
             start = enumerate(zip(program.start[0][0], program.start[1][0], strict=True))
             await self.loader.send(dict(state=1, spin=i, x=x, y=y) for i, (x, y) in start)
@@ -56,6 +61,7 @@ class CoreBench(Bench):
         await self.load(program)
         runs = runs or [list(trajectory(program, run)) for run in range(program.runs)]
         self.follower.expect(program, runs)
+        self.set(pricing=pricing_of(program.pricing, self.config))
         await self.tick(job=job_of(program), start=1, result_ready=0)
         await self.tick(start=0)
 
@@ -74,7 +80,7 @@ class CoreBench(Bench):
     async def _take_results(self, stalls):
         lanes = self.config.lanes
         for run in self.follower.runs:
-            best = min(run, key=lambda state: state.energy)
+            best = best_of(run)
             await self.tick(result_ready=0)  # as sf_packer does, to send the energy
             if not self["result_valid"]:
                 await RisingEdge(self.outputs["result_valid"])
@@ -85,4 +91,5 @@ class CoreBench(Bench):
                 await self.tick(result_ready=1)
                 up = in_groups(best.s[at : at + lanes] > 0, lanes, 0)[0]
                 self.check(result_valid=1, result_up=up, result_energy=best.energy)
+                self.check(result_violation=best.violation)
                 self.check(result_last=at + lanes >= len(best.s), busy=1)

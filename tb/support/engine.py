@@ -13,6 +13,7 @@ from scripts.cycle_model import flips_of, last_beat
 from spinfork.machine.arithmetic import limits
 from spinfork.machine.configs import DENSE, FLIP, Config
 from tb.support.bench import Bench, chance
+from tb.support.passes import random_signs
 from tb.support.programs import in_groups, j_writes, random_couplings
 from tb.support.timeline import T_NEXT, T_NOTICE, T_READ, T_SIGN, T_SUM, Timeline
 
@@ -95,10 +96,7 @@ class EngineBench:
 
     def signs(self, states, share=0.3):
         """Signs for a random number of slots, each flipping with this chance in a step."""
-        shape = random.randint(1, self.config.slots), states, len(self.j)
-        flips = np.reshape([chance(share) for _ in range(np.prod(shape))], shape)
-        flips[:, 0] = np.reshape([chance(0.5) for _ in range(flips[:, 0].size)], (shape[0], -1))
-        return np.cumprod(np.where(flips, -1, 1), axis=1)
+        return random_signs(random.randint(1, self.config.slots), states, len(self.j), share)
 
     async def check_every_size(self):
         """From the largest down, so that each problem finds a larger one's couplings in memory."""

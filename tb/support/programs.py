@@ -79,11 +79,17 @@ def random_program(widths, spins, *, steps=8, runs=1, wild=False, ancilla=None, 
     )
 
 
+def best_of(run):
+    """The answer among a run's states."""
+    return min(run, key=lambda state: (state.violation, state.energy))
+
+
 def checked(outcome, program):
     """The Outcome, if it is the reference's."""
     expected = ReferenceBackend().run(program)
     np.testing.assert_array_equal(outcome.spins, expected.spins, f"seed {program.seed}")
     np.testing.assert_array_equal(outcome.energies, expected.energies, f"seed {program.seed}")
+    np.testing.assert_array_equal(outcome.violations, expected.violations, f"seed {program.seed}")
     return outcome
 
 

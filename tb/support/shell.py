@@ -24,7 +24,7 @@ from spinfork.backends.hardware.transport import Transport
 from spinfork.machine.configs import Config
 from spinfork.machine.reference import trajectory
 from tb.support.bench import PERIOD_NS, Bench, chance
-from tb.support.programs import checked
+from tb.support.programs import best_of, checked
 from tb.support.trace import Follower
 
 PATIENCE_NS = 200 * PERIOD_NS
@@ -142,12 +142,16 @@ class Shell:
         """All that a job needs but the start command."""
         await self.send(packets.couplings_packet(program, self.config))
         await self.send(packets.fields_packet(program))
+        if program.pricing is not None:
+            await self.send(packets.rows_packet(program.pricing.rows, self.config))
+            await self.send(packets.prices_packet(program.pricing, self.config))
         await self.write(**packets.job_registers(program))
 
     async def finish(self, program):
         """Take a started job's results, and hold them to the reference."""
         packet = await self.receive(cycle_limit(program, self.config))
-        outcome = packets.read_result(packet, program.spins, program.runs, self.config)
+        rows = program.pricing is not None
+        outcome = packets.read_result(packet, program.spins, program.runs, self.config, rows)
         return checked(outcome, program)
 
     async def solve(self, *programs):
@@ -171,9 +175,11 @@ class Shell:
             follower.expect(program, runs)
             outcome = driver.run(program)
             follower.check_complete()
-            best = [min(run, key=lambda state: state.energy) for run in runs]
+            best = [best_of(run) for run in runs]
             assert outcome.energies.tolist() == [state.energy for state in best]
             np.testing.assert_array_equal(outcome.spins, [state.s for state in best])
+            if program.pricing is not None:
+                assert outcome.violations.tolist() == [state.violation for state in best]
             assert outcome.cycles == follower.cycles()
             return outcome.cycles
 

@@ -6,6 +6,7 @@ from scripts.rtl_package import constant
 
 T_READ, T_STATE, T_SUM, T_FIELD = map(constant, ("TRead", "TState", "TSum", "TField"))
 T_NOTICE, T_SIGN, T_WRITE, T_NEXT = map(constant, ("TNotice", "TSign", "TWrite", "TNext"))
+T_PUSH, T_RESIDUAL, T_SCALED, T_PRICE = map(constant, ("TPush", "TResidual", "TScaled", "TPrice"))
 BANK_CYCLES, PRODUCT_CYCLES = constant("BankCycles"), constant("ProductCycles")
 
 

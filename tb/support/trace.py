@@ -1,4 +1,4 @@
-"""Reads sf_core's trace port, and compares every spin of every step with the reference."""
+"""Reads sf_core's trace port, and compares every spin and row of every step with the reference."""
 
 import itertools
 
@@ -6,7 +6,8 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 from cocotb_bus.monitors import BusMonitor
 
-from scripts.cycle_model import flips_of, job_cycles
+from scripts.cycle_model import flips_of, job_cycles, rows_of
+from spinfork.machine.rows import PRICE_BITS, RESIDUAL_BITS
 from tb.support.bench import read, unpack
 from tb.support.runner import SEED
 
@@ -32,12 +33,14 @@ class Follower:
 
     def __init__(self, core, clock, config):
         self.config = config
-        self.program = self.runs = self.passes = self.beats = None
+        self.program = self.runs = self.rows = self.passes = self.beats = self.ranks = None
         self.bits = {name: len(getattr(core, f"trace_{name}_o")) // config.lanes for name in "xypf"}
         trace = {name: f"trace_{name}_o" for name in ("valid", *"xypf")}
         Watcher(core, clock, self._compare_beat, **trace)
         energy = dict(valid="trace_energy_valid_o", energy="trace_energy_o")
-        Watcher(core, clock, self._compare_energy, **energy)
+        Watcher(core, clock, self._compare_energy, violation="trace_violation_o", **energy)
+        rank = dict(valid="trace_rows_valid_o", residuals="trace_r_o", multipliers="trace_mu_o")
+        Watcher(core, clock, self._compare_rank, **rank)
 
     def expect(self, program, runs):
         """The next job is this Program, whose runs have these trajectories."""
@@ -48,16 +51,17 @@ class Follower:
             for step in range(program.steps + 1)
             for run in range(first, min(first + slots, program.runs))
         ]
-        self.program, self.runs = program, runs
+        self.program, self.runs, self.rows = program, runs, rows_of(program, self.config)
+        self.ranks = itertools.product(passes, range(self.rows.ranks if self.rows else 0))
         self.passes, self.beats = iter(passes), itertools.product(passes, groups)
 
     def check_complete(self):
-        assert not [*self.beats, *self.passes], "the trace left out some states"
+        assert not [*self.beats, *self.passes, *self.ranks], "the trace left out some states"
 
     def cycles(self):
         """What the cycle model gives for the job, if no result has to wait."""
         signs = np.array([[state.s for state in run] for run in self.runs])
-        return job_cycles(flips_of(signs), self.config)
+        return job_cycles(flips_of(signs), self.config, self.rows)
 
     def _place(self, run, step):
         program = self.program
@@ -77,12 +81,25 @@ class Follower:
                     f"{name} is {found[lane]} in the RTL and {value} in the reference"
                 )
 
+    def _compare_rank(self, beat):
+        if self.program is None:
+            return
+        (run, step), rank = next(self.ranks)
+        for name, bits in ("residuals", RESIDUAL_BITS), ("multipliers", PRICE_BITS):
+            found = unpack(beat[name], bits, self.config.ways)
+            expected = self.rows.placed(getattr(self.runs[run][step], name))[rank].tolist()
+            assert found == expected, (
+                f"{self._place(run, step)}, rows {self.rows.rows[rank].tolist()}: "
+                f"the {name} are {found} in the RTL and {expected} in the reference"
+            )
+
     def _compare_energy(self, found):
         if self.program is None:
             return
         run, step = next(self.passes)
-        energy = self.runs[run][step].energy
-        assert found["energy"] == energy, (
-            f"{self._place(run, step)}: "
-            f"the energy is {found['energy']} in the RTL and {energy} in the reference"
-        )
+        for name in "energy", "violation":
+            expected = getattr(self.runs[run][step], name)
+            assert found[name] == expected, (
+                f"{self._place(run, step)}: "
+                f"the {name} is {found[name]} in the RTL and {expected} in the reference"
+            )

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from spinfork.backends.hardware.samples import with_rows
 from spinfork.machine.arithmetic import Coefficients, encode_gains, limits
 from spinfork.machine.configs import all_configs
 from spinfork.machine.program import Couplings, Program
 from spinfork.machine.reference import trajectory
+from spinfork.machine.rows import EPOCH
 from tb.support.runner import SEED
 
 STEPS = 4
@@ -56,4 +58,7 @@ def test_a_full_core_follows_the_reference(compare, name):
     glass, one = spin_glass(config, rng), config.widths.one
     x, y = rng.integers(-one, one + 1, (2, 1, config.spins))
     loaded = replace(glass, runs=1, ancilla=True, start=(x, y))
-    compare(config, [glass, loaded, extreme(glass, config)])
+    programs = [glass, loaded, extreme(glass, config)]
+    if config.rows:
+        programs.append(with_rows(replace(glass, steps=EPOCH + 1), config.rows, rng))
+    compare(config, programs)

@@ -18,12 +18,17 @@ def longer(text, names):
 
 @pytest.mark.parametrize(
     ("names", "core"),
-    [(LENGTHS[:1], "odd_flip"), (LENGTHS[1:2], "least_dense"), (LENGTHS, "odd_dense")],
-    ids=["block RAM state", "slower multipliers", "all three"],
+    [
+        (LENGTHS[:1], "core.py::test[odd_flip]"),
+        (LENGTHS[1:2], "core.py::test[least_dense]"),
+        (LENGTHS, "core.py::test[odd_dense]"),
+        (LENGTHS, "core_priced.py::test[widest]"),
+    ],
+    ids=["block RAM state", "slower multipliers", "all three", "all three, with rows"],
 )
 def test_a_core_with_more_stages_has_the_references_bits_and_the_models_cycles(
     tmp_path, names, core
 ):
     rtl = edited_rtl(tmp_path, "common/sf_pkg.sv", lambda text: longer(text, names))
-    result = run_benches(rtl, f"tb/unit/test_sf_core.py::test[{core}]", "every_size|back_to_back")
+    result = run_benches(rtl, f"tb/unit/test_sf_{core}", "every_size|back_to_back")
     assert result.returncode == 0, result.stdout

@@ -9,8 +9,9 @@ from tb.support.timeline import PRODUCT_CYCLES
 
 test = bench(
     "sf_gain",
-    widest=dict(InBits=38, GainBits=17, OutBits=12),
-    always_fits=dict(InBits=4, GainBits=2, OutBits=9),
+    widest=dict(InBits=38, GainBits=17, OutBits=12, Lift=0),
+    always_fits=dict(InBits=4, GainBits=2, OutBits=9, Lift=0),
+    lifted=dict(InBits=9, GainBits=4, OutBits=12, Lift=8),
 )
 
 
@@ -21,7 +22,7 @@ async def a_result_is_exact_or_plainly_too_large(dut):
     for _ in range(3000):
         value = word(tb.p.InBits) >> random.choice((0, random.randrange(tb.p.InBits)))
         mantissa, shift = pick(0, 2**tb.p.GainBits - 1), random.randrange(2**SHIFT_BITS)
-        results.append(value * mantissa >> shift)
+        results.append(value * mantissa << tb.p.Lift >> shift)
         await tb.tick(value=value, gain=shift << tb.p.GainBits | mantissa)
         if len(results) > PRODUCT_CYCLES + 1:
             exact, found = results.pop(0), tb["value"]

@@ -11,6 +11,7 @@ from tb.support.timeline import Timeline
 test = bench("sf_loader", odd=dict(Spins=6, BeatColumns=2))
 
 COUPLINGS, STATE = CONSTANTS["PACKET_COUPLINGS"], CONSTANTS["PACKET_STATE"]
+KINDS = CONSTANTS["PACKET_PRICES"] + 1
 FAULTS = ("BUSY", "HEADER", "SHORT", "LONG", "abort", None, None, None)
 
 
@@ -21,7 +22,7 @@ def header(p, kind, spins, damaged):
             (0, fields[0] ^ 1 << random.randrange(16)),
             (1, 0),
             (1, 2),
-            (2, 3),
+            (2, random.choice((3, 4, 5))),  # this core takes no rows
             (2, 128 + kind),
         ]
         place, fields[place] = random.choice([*wrong, (3, 0), (3, p.Spins + 1), (3, 2**31 + 1)])
@@ -32,7 +33,7 @@ def packets(p, count):
     """Sound and faulty packets, some with no gap between them."""
     line = Timeline(dict(tvalid=0, start=0, abort=0, busy=0), dict(tready=1, write=0, errors=0))
     line.expect(0, tready=0, loading=0)
-    cycle, loaded, changes = 0, [0, 0, 0], {}
+    cycle, loaded, changes = 0, [0] * KINDS, {}
     for _ in range(count):
         kind, spins, fault = random.randrange(3), pick(1, p.Spins), random.choice(FAULTS)
         pieces = -(-spins // p.BeatColumns) if kind == COUPLINGS else 1
@@ -66,7 +67,7 @@ def packets(p, count):
             line.expect(cycle + 1, loading=0)
             loaded[STATE] *= not start
             changes[cycle + 1] = list(loaded)
-    loaded = [0, 0, 0]
+    loaded = [0] * KINDS
     for at in range(cycle + 3):
         loaded = changes.get(at, loaded)
         line.expect(at, loaded=loaded)

@@ -33,7 +33,7 @@ async def a_long_packet_reaches_every_spin_and_ends_where_it_should(dut, kind):
         await tb.tick(tvalid=0)
         tb.check(write=1 << index, spin=spins - 1, errors=0)
         await tb.tick()
-        tb.check(loading=0, loaded=[spins * (other == index) for other in range(3)])
+        tb.check(loading=0, loaded=[spins * (other == index) for other in range(5)])
 
 
 @cocotb.test()

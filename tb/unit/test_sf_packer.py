@@ -7,7 +7,9 @@ from tb.support.bench import Bench, chance, pack, word
 from tb.support.runner import bench
 
 test = bench(
-    "sf_packer", three_places=dict(Lanes=40, EnergyBits=20), widest=dict(Lanes=64, EnergyBits=48)
+    "sf_packer",
+    three_places=dict(Lanes=40, EnergyBits=20, ViolationBits=27),
+    widest=dict(Lanes=64, EnergyBits=48, ViolationBits=36),
 )
 
 
@@ -17,12 +19,14 @@ def results(p):
     count = random.randint(1, 7)
     for _ in range(random.randint(1, 3)):
         energy, groups = word(p.EnergyBits), [random.getrandbits(p.Lanes) for _ in range(count)]
+        violation = random.getrandbits(p.ViolationBits)
+        scores = dict(result_energy=energy, result_violation=violation)
         offers += [
-            dict(result_up=up, result_energy=energy, result_last=index == count)
+            dict(result_up=up, result_last=index == count, **scores)
             for index, up in enumerate(groups, 1)
         ]
         spins = [pack(groups[at : at + places], p.Lanes) for at in range(0, count, places)]
-        records.append([energy % 2**64, *spins])
+        records.append([violation << 64 | energy % 2**64, *spins])
     return offers, records
 
 

@@ -8,10 +8,11 @@ from tb.support.bench import Bench, chance
 from tb.support.programs import job_word
 from tb.support.runner import bench
 
-test = bench("sf_regs", twenty=dict(Spins=20))
+test = bench("sf_regs", twenty=dict(Spins=20, TakesRows=0))
 
 BUILD = [name for name, register in REGISTERS.items() if register.parameter]
 JOB = [name for name, r in REGISTERS.items() if r.access == "rw" and name != "IRQ_ENABLE"]
+KINDS = CONSTANTS["PACKET_PRICES"] + 1
 ERRORS, STATUS = REGISTERS["ERRORS"], REGISTERS["STATUS"]
 
 
@@ -45,7 +46,7 @@ class RegsBench(Bench):
         return STATUS.names(self["read_data"])
 
     async def set_job(self, spins=5, steps=1, runs=1, mode=0, loaded=(5, 5, 0)):
-        self.set(loaded=loaded)
+        self.set(loaded=[*loaded, 0, 0][:KINDS])
         for name, value in dict(SPINS=spins, STEPS=steps, RUNS=runs, MODE=mode).items():
             await self.write(name, value)
 
@@ -85,7 +86,7 @@ async def job_registers_take_bytes_and_are_locked_while_busy(dut):
         mask = sum(0xFF << 8 * i for i in range(4) if strobes >> i & 1 and not busy)
         job[name] = job[name] & ~mask | value & mask
         assert await tb.read(name) == job[name]
-        tb.check(job=job_word(job))
+        tb.check(job=job_word(job), priced="ROWS" in REGISTERS["MODE"].names(job["MODE"]))
         assert await tb.flags("ERRORS") == ["WRITE_BUSY"] * busy
         await tb.write("ERRORS", -1)
     await tb.tick(reset=True)
@@ -97,10 +98,12 @@ async def job_registers_take_bytes_and_are_locked_while_busy(dut):
 async def a_start_is_refused_with_its_reason(dut):
     tb = await RegsBench.start(dut)
     most, loaded_start = tb.p.Spins, REGISTERS["MODE"].mask("LOADED_START")
+    rows = REGISTERS["MODE"].mask("ROWS")
     cases = [
         (None, {}, {}),
         (None, dict(spins=1, loaded=(1, 1, 0), steps=2**31, runs=2**31), {}),
         (None, dict(spins=most, mode=loaded_start, loaded=[most] * 3), {}),
+        (None, dict(mode=rows, loaded=(5, 5, 0, 5, 5)), {}),
         ("START_BUSY", {}, dict(open=1)),
         ("START_BUSY", {}, dict(loading=1)),
         ("START_SIZE", dict(spins=0, loaded=(0, 0, 0)), {}),
@@ -111,6 +114,8 @@ async def a_start_is_refused_with_its_reason(dut):
         ("START_UNLOADED", dict(loaded=(4, 5, 5)), {}),
         ("START_UNLOADED", dict(loaded=(5, 6, 5)), {}),
         ("START_UNLOADED", dict(mode=loaded_start), {}),
+        ("START_UNLOADED", dict(mode=rows, loaded=(5, 5, 5, 4, 5)), {}),
+        ("START_UNLOADED", dict(mode=rows, loaded=(5, 5, 5, 5, 0)), {}),
     ]
     for error, job, inputs in cases:
         await tb.tick(reset=True, open=0, loading=0)
@@ -140,8 +145,8 @@ async def status_has_no_gap_between_busy_and_done(dut):
     await tb.command("ACK")
     for loading in (1, 0):
         assert await tb.watch(loading=loading) == ["LOADING", *loaded]
-    for kind, name in enumerate(loaded):
-        await tb.tick(loaded=[5 * (other == kind) for other in range(3)])
+    for kind, name in enumerate([*loaded, "HAS_ROWS", "HAS_PRICES"]):
+        await tb.tick(loaded=[5 * (other == kind) for other in range(KINDS)])
         assert await tb.flags("STATUS") == [name]
 
 

@@ -37,6 +37,10 @@ RULES = {
     ],
     "GainBits must be from 2 to 17": [DENSE | dict(GainBits=1), DENSE | dict(GainBits=18)],
     "PumpBits must be from WordBits to 32": [DENSE | dict(PumpBits=15), DENSE | dict(PumpBits=33)],
+    "Rows must be from 0 to 1024": [FLIP | dict(Rows=-2), FLIP | dict(Rows=1025, Ways=1)],
+    "Rows must be 0 for the dense engine": [DENSE | dict(Rows=2)],
+    "Ways must be from 1 to 4": [FLIP | dict(Ways=0), FLIP | dict(Rows=5, Ways=5)],
+    "Ways must divide Rows": [FLIP | dict(Rows=7, Ways=2)],
 }
 
 
@@ -68,8 +72,10 @@ def test_every_rule_is_tried():
         GREATEST | dict(Engine=1, Spins=16384, Lanes=128, Banks=128, UltraBanks=128, Slots=64),
         FLIP | dict(Slots=1, UltraBanks=0, Pr=5, Pc=5, Pb=5),
         DENSE | dict(Banks=5, UltraBanks=9),
+        FLIP | dict(Rows=1024, Ways=4),
+        FLIP | dict(Rows=1, Ways=1),
     ],
-    ids=["least", "greatest", "flip ignores P", "dense ignores banks"],
+    ids=["least", "greatest", "flip ignores P", "dense ignores banks", "most rows", "one row"],
 )
 def test_the_limits_themselves_are_legal(parameters):
     result = elaborate("sf_rules", parameters)

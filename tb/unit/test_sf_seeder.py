@@ -4,6 +4,7 @@ import random
 import cocotb
 
 from spinfork.machine.generator import start_values
+from spinfork.machine.rows import WIDEN_SHIFT
 from tb.support.bench import Bench, chance, pick, word
 from tb.support.programs import widths_of
 from tb.support.runner import bench
@@ -14,15 +15,19 @@ test = bench("sf_seeder", odd=dict(Spins=9, Lanes=3, Slots=3, FracBits=10, WordB
 LATENCY = 20  # from start_i to the first write
 
 
-def batch(tb, spins, ancilla, keep):
+def batch(tb, spins, ancilla, keep, widen=0):
     widths, lanes = widths_of(tb.parameters), tb.p.Lanes
     slots, seed = random.randint(1, tb.p.Slots), random.getrandbits(64)
     run = pick(0, 2**32 - slots)
     steady = dict(seed=seed, run=run, last_slot=slots - 1, last_spin=spins - 1, ancilla=ancilla)
+    bias = pick(-widths.one // 2, widths.one // 2)
+    steady |= dict(widen=widen, bias=bias)
     line = Timeline(steady | dict(keep=keep, start=0, host_write=0), dict(write=0, done=0))
     line.drive(0, start=1)
     for slot in range(slots):
         x, y = start_values(seed, run + slot, spins, widths)
+        if widen:
+            x = (x << WIDEN_SHIFT) + bias
         if ancilla:
             x[-1], y[-1] = widths.one, 0
         for i in range(spins):
@@ -39,8 +44,8 @@ def batch(tb, spins, ancilla, keep):
 async def every_run_of_a_batch_gets_its_values(dut):
     tb = await Bench.start(dut)
     await tb.wait(2)
-    for spins, ancilla, keep in itertools.product(range(1, tb.p.Spins + 1), (0, 1), (0, 1)):
-        await batch(tb, spins, ancilla, keep).play(tb)
+    for spins, *options in itertools.product(range(1, tb.p.Spins + 1), *[(0, 1)] * 3):
+        await batch(tb, spins, *options).play(tb)
 
 
 @cocotb.test()

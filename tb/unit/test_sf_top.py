@@ -60,7 +60,7 @@ async def a_finished_job_raises_the_interrupt(dut):
 @cocotb.test()
 async def unmapped_and_read_only_accesses_get_an_error(dut):
     shell, program = await start(dut, 0.3)
-    for offset in (0x20, 0x7C, 0xBC, 0x1040, 0x8040, 0xFFFC):
+    for offset in (0x20, 0x7C, 0xC4, 0x1040, 0x8040, 0xFFFC):
         assert await shell.read_at(offset, AxiResp.SLVERR) == 0
         await shell.write_at(offset, 1, AxiResp.SLVERR)
     await shell.write_at(REGISTERS["ID"].offset, 1, AxiResp.SLVERR)
@@ -78,6 +78,7 @@ async def a_job_that_cannot_finish_is_not_started(dut):
         ("START_COUNT", dict(RUNS=0)),
         ("START_UNLOADED", dict(SPINS=program.spins + 1)),
         ("START_UNLOADED", dict(MODE=REGISTERS["MODE"].mask("LOADED_START"))),
+        ("START_UNLOADED", dict(MODE=REGISTERS["MODE"].mask("ROWS"))),
     ]:
         await shell.write(**registers)
         await shell.command("START")
@@ -121,6 +122,7 @@ async def a_bad_packet_is_dropped(dut):
     for error, bad, kept in [
         ("PACKET_HEADER", packet[BEAT_BYTES:], True),
         ("PACKET_HEADER", too_large, True),
+        ("PACKET_HEADER", packets.header("ROWS", 1, 1, 1) + bytes(BEAT_BYTES), True),
         ("PACKET_SHORT", packet[:-BEAT_BYTES], False),
         ("PACKET_LONG", packet + packet, False),
     ]:

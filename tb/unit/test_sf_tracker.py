@@ -4,7 +4,7 @@ import random
 import cocotb
 import numpy as np
 
-from tb.support.bench import Bench, chance
+from tb.support.bench import Bench, chance, pick
 from tb.support.programs import in_groups, words
 from tb.support.runner import bench
 from tb.support.timeline import T_NEXT, Timeline
@@ -16,6 +16,7 @@ test = bench(
     odd=ODD,
     most_slots=dict(Spins=8, Lanes=1, Slots=64, LocalBits=9),
     widest=dict(Spins=16384, Lanes=128, Slots=1, LocalBits=35),
+    rows=ODD | dict(Rows=64),
 )
 
 
@@ -27,7 +28,8 @@ def state(p, spins, extreme=None):
     local = random.choice(choices) if chance(0.4) else 2 * words(1, spins)
     if extreme:
         local = extreme * s * top
-    return s, local, -int(s @ local) // 2
+    violation = random.choice((0, 0, 1, pick(0, 2**32 - 1))) if hasattr(p, "Rows") else 0
+    return s, local, violation, -int(s @ local) // 2
 
 
 def batch(p, spins, slots, extremes=(None,) * 5):
@@ -37,7 +39,7 @@ def batch(p, spins, slots, extremes=(None,) * 5):
     runs, cycle = [[state(p, spins, sign) for sign in extremes] for _ in range(slots)], 0
     for step in range(len(extremes)):
         for slot, group in itertools.product(range(slots), range(groups)):
-            s, local, energy = runs[slot][step]
+            s, local, violation, energy = runs[slot][step]
             cycle += 1 + chance(0.2)
             s, local = (v[group * p.Lanes :][: p.Lanes] for v in (s, local))
             up, down, terms = (in_groups(v, p.Lanes, 0)[0] for v in (s > 0, s < 0, local))
@@ -45,18 +47,19 @@ def batch(p, spins, slots, extremes=(None,) * 5):
             line.drive(cycle, valid=1, last=group == groups - 1, fresh=step == 0, slot=slot)
             line.drive(cycle, addr=slot * groups + group, up=up, down=down, locals=terms)
             if group == groups - 1:
-                line.expect(cycle + latency, energy_valid=1, energy=energy)
+                line.drive(cycle, violation=violation if hasattr(p, "Rows") else None)
+                line.expect(cycle + latency, energy_valid=1, energy=energy, violation=violation)
         last, cycle = cycle, cycle + T_NEXT - 1
     line.drive(last, final=1)
     cycle = last + latency + 1
     line.expect(cycle, done=1)
     for slot, group in itertools.product(range(slots), range(groups)):
-        s, _, energy = min(runs[slot], key=lambda state: state[2])
+        s, _, violation, energy = min(runs[slot], key=lambda state: state[2:])
         cycle += 1
         line.drive(cycle, read=1, read_slot=slot, read_addr=slot * groups + group)
         [up] = in_groups(s[group * p.Lanes :][: p.Lanes] > 0, p.Lanes, 0)
         for held in (1, 2):
-            line.expect(cycle + held, best_up=up, best_energy=energy)
+            line.expect(cycle + held, best_up=up, best_energy=energy, best_violation=violation)
         cycle += chance(0.5)
     return line
 
@@ -68,7 +71,7 @@ async def each_slot_keeps_its_earliest_best_state(dut):
     def small_batch():
         return batch(tb.p, random.randint(1, 8), random.randint(1, min(tb.p.Slots, 3)))
 
-    for cycles in range(1, 80, 1 if tb.parameters == ODD else 40):
+    for cycles in range(1, 80, 1 if tb.p.Slots == 3 else 40):
         await small_batch().play(tb, cycles)
         await tb.tick(reset=True)
         await small_batch().play(tb)

@@ -13,12 +13,13 @@ from scipy import sparse
 from spinfork.backends import HARDWARE_BACKENDS, open_backend
 from spinfork.backends.hardware.driver import Driver
 from spinfork.backends.hardware.overlay import CLOCK_MHZ, stem
+from spinfork.backends.hardware.samples import sample, with_rows
 from spinfork.backends.hardware.sharing import BoardBackend
 from spinfork.backends.reference import ReferenceBackend
 from spinfork.errors import InputError
-from spinfork.machine.arithmetic import Coefficients, encode_gains, limits
+from spinfork.machine.arithmetic import limits
 from spinfork.machine.configs import Config, all_configs, get_config
-from spinfork.machine.program import Couplings, Outcome, Program
+from spinfork.machine.program import Outcome, Program
 from spinfork.prepare import prepare
 from spinfork.problems import Ising
 
@@ -57,42 +58,27 @@ class SelftestReport:
         return "\n".join([*lines, "passed" if self.passed else "FAILED"])
 
 
-def _random_program(config: Config, spins: int, runs: int, rng: np.random.Generator) -> Program:
-    """Couplings of every value, with every term of the equations on."""
-    widths = config.widths
-    low, high = config.coupling_range
-    upper = np.triu(rng.integers(low, high, (spins, spins), endpoint=True), 1)
-    strengths = rng.uniform(0.3, 1.5, spins) / (-low * spins**0.5)
-    # u cancels the mean of the couplings, or in a narrow J all spins would move as one.
-    terms = {"gamma": -0.1, "k": 0.13, "b": 0.35, "r": 0.3, "u": 0.5}
-    return Program(
-        widths,
-        Couplings(upper + upper.T),
-        rng.integers(*limits(min(widths.j_bits + 2, widths.h_bits)), spins),
-        encode_gains(strengths, widths),
-        Coefficients.fold(widths, CHECK_STEPS, dt=0.9, a_start=0.1, **terms),
-        CHECK_STEPS,
-        runs,
-        seed=int(rng.integers(2**64, dtype=np.uint64)),
-        first_run=int(rng.integers(2**31)),
-    )
-
-
 def _checks(config: Config, rng: np.random.Generator) -> Iterator[tuple[str, Program]]:
     widths, spins = config.widths, config.spins
-    yield f"all {spins} spins", _random_program(config, spins, config.slots + 1, rng)
-    ragged = _random_program(config, max(min(spins - 1, 101), 2), 2, rng)
+    yield f"all {spins} spins", sample(config, spins, config.slots + 1, CHECK_STEPS, rng)
+    ragged = sample(config, max(min(spins - 1, 101), 2), 2, CHECK_STEPS, rng)
     yield f"{ragged.spins} spins, the last an ancilla", replace(ragged, ancilla=True)
     shape = ragged.runs, ragged.spins
     start = rng.integers(*limits(widths.frac_bits), shape), rng.integers(-9, 9, shape)
     yield "start values from the host", replace(ragged, start=start)
     wide = rng.integers(*limits(widths.h_bits), ragged.spins, endpoint=True)
     yield "fields that saturate", replace(ragged, fields=wide)
-    yield "a single spin", _random_program(config, 1, 1, rng)
+    yield "a single spin", sample(config, 1, 1, CHECK_STEPS, rng)
+    if config.rows:
+        yield "one row", with_rows(ragged, 1, rng)
+        full = sample(config, spins, config.slots, CHECK_STEPS, rng)
+        yield f"all {config.rows} rows", with_rows(full, config.rows, rng)
 
 
 def _difference(found: Outcome, expected: Outcome) -> str | None:
     wrong = (found.spins != expected.spins).any(axis=1) | (found.energies != expected.energies)
+    if found.violations is not None and (broken := found.violations != expected.violations).any():
+        return f"{broken.sum()} of {len(broken)} runs differ in how far they break the rows"
     if not wrong.any():
         return None
     run = int(wrong.argmax())

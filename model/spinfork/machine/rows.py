@@ -107,23 +107,38 @@ class Multipliers:
         """0 exactly if every row is met."""
         return int(np.abs(self._one_sided(r)).sum())
 
+    @property
+    def weight(self) -> int:
+        """The cost's, as a word."""
+        return self._weight >> self._widths.pump_shift
+
+    @property
+    def stiffness(self) -> int:
+        """lambda, as a word."""
+        return self._stiffness >> self._widths.pump_shift
+
+    def prices(self, r: Ints) -> Ints:
+        """What these residuals cost now."""
+        return self._price(self.mu + (self.stiffness * self._scaled(r) >> self._widths.frac_bits))
+
     def step(self, f: Ints, mantissas: Ints, shifts: Ints, r: Ints) -> Ints:
         """The force on each spin, in place of c f. Time passes: the next call is the next step."""
         pricing, widths = self._pricing, self._widths
         frac, pump_shift = widths.frac_bits, widths.pump_shift
-        mantissa, shift = split_gains(pricing.gains, widths)
-        e = saturate(r * mantissa << GAIN_LIFT >> shift, PRICE_BITS)
-        price = self._price(self.mu + ((self._stiffness >> pump_shift) * e >> frac))
-        weighted = (self._weight >> pump_shift) * mantissas >> frac
+        weighted = self.weight * mantissas >> frac
         cost = saturate(f * weighted >> shifts, widths.word_bits + FORCE_HEADROOM)
-        force = cost - (pricing.rows.a.T @ price >> pricing.shift)
-        self._owed, self._steps = self._owed + e, self._steps + 1
+        force = cost - (pricing.rows.a.T @ self.prices(r) >> pricing.shift)
+        self._owed, self._steps = self._owed + self._scaled(r), self._steps + 1
         if self._steps % EPOCH == 0:
-            owed, self._owed = self._owed >> EPOCH_SHIFT, np.zeros_like(e)
+            owed, self._owed = self._owed >> EPOCH_SHIFT, np.zeros_like(r)
             self.mu = self._price(self.mu + pricing.drift + (pricing.eta * owed >> frac))
             self._weight = min(max(self._weight + pricing.d_weight, 0), widths.one << pump_shift)
             self._stiffness = int(saturate(self._stiffness + pricing.d_stiffness, widths.pump_bits))
         return force
+
+    def _scaled(self, r: Ints) -> Ints:
+        mantissa, shift = split_gains(self._pricing.gains, self._widths)
+        return saturate(r * mantissa << GAIN_LIFT >> shift, PRICE_BITS)
 
     def _price(self, values: Ints) -> Ints:
         return self._one_sided(saturate(values, PRICE_BITS))

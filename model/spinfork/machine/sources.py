@@ -32,6 +32,6 @@ def sources_of(top: str, root: Path = RTL_DIR) -> list[Path]:
     return needed[::-1]
 
 
-def read_table(name: str) -> dict[str, Any]:
-    """One of the TOML files beside the RTL."""
+def read_table(name: str | Path) -> dict[str, Any]:
+    """A TOML file, by its path from the RTL's folder."""
     return tomllib.loads((RTL_DIR / name).read_text())

@@ -32,6 +32,13 @@ def test_first_jobs_meet_no_x(tmp_path, name, size):
         assert bench.run(vectors(jobs[job], config)).startswith("PASS"), job
 
 
+def test_first_jobs_with_rows_meet_no_x(tmp_path):
+    config = SMALL["small_rows"]
+    bench, jobs = Bench(tmp_path, config), first_jobs(config)
+    for job in "size 1, 1 rows", "size 4, 4 rows", "the Vivado folder's jobs":
+        assert bench.run(vectors(jobs[job], config)).startswith("PASS"), job
+
+
 def test_the_sizes_lie_beside_each_width():
     assert awkward_sizes(get_config("dense1k")) == [1, 2, 7, 9, 20, 31, 33, 65]
     assert awkward_sizes(get_config("flip256")) == [1, 2, 3, 5, 17, 20, 63, 65]

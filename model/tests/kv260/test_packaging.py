@@ -19,6 +19,7 @@ PARAMETERS = re.findall(r"parameter int (\w+)", TOP)
 # No value is a default, so the driver's check of the build registers shows that each gets through.
 WIDTHS = {"JBits": 5, "HBits": 9, "FracBits": 10, "WordBits": 14, "GainBits": 8, "PumpBits": 24}
 TINY = {"Engine": 1, "Spins": 12, "Lanes": 4, "Banks": 2, "UltraBanks": 1, "Slots": 3} | WIDTHS
+TINY |= {"Rows": 6, "Ways": 3}
 
 
 @pytest.fixture(scope="module")
@@ -55,4 +56,4 @@ def test_jobs_run_through_the_wrapper_as_plain_verilog(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(simulator, "build_simulator", lambda _: built)
     report = selftest("rtl", config)
-    assert report.passed, str(report)
+    assert report.passed and "all 6 rows" in report.checks, str(report)

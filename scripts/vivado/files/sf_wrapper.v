@@ -19,7 +19,9 @@ module sf_wrapper #(
     parameter integer FracBits   = 12,
     parameter integer WordBits   = 16,
     parameter integer GainBits   = 10,
-    parameter integer PumpBits   = 32
+    parameter integer PumpBits   = 32,
+    parameter integer Rows       = 0,
+    parameter integer Ways       = 2
 ) (
     (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 aclk CLK" *)
     (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axi:s_axis:m_axis, ASSOCIATED_RESET aresetn" *)
@@ -77,7 +79,9 @@ module sf_wrapper #(
       .FracBits(FracBits),
       .WordBits(WordBits),
       .GainBits(GainBits),
-      .PumpBits(PumpBits)
+      .PumpBits(PumpBits),
+      .Rows(Rows),
+      .Ways(Ways)
   ) u_top (
       .aclk(aclk),
       .aresetn(aresetn),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 from spinfork.backends.base import Backend
@@ -9,8 +10,9 @@ from spinfork.backends.hardware import packets
 from spinfork.backends.hardware.registers import CONSTANTS, REGISTERS
 from spinfork.backends.hardware.transport import Transport
 from spinfork.errors import BackendError, InputError
-from spinfork.machine.configs import DENSE, Config, check_capacity
+from spinfork.machine.configs import DENSE, Config, check_capacity, check_rows
 from spinfork.machine.program import Couplings, Outcome, Program
+from spinfork.machine.rows import RowMatrix
 
 MAX_RESULT_BYTES = 1 << 22  # longer jobs are split, so that the DMA buffer stays small
 PIPELINE_CYCLES = 128  # more than any fixed latency in the core
@@ -22,6 +24,9 @@ def cycle_limit(program: Program, config: Config) -> int:
     reads = spins
     if config.engine == DENSE:
         reads += -(-spins // (config.pr * config.pb)) * -(-spins // config.pc)
+    if program.pricing is not None:  # residuals, prices, and pushes from a full matrix
+        ranks = config.rows // config.ways
+        reads += spins + ranks + ranks * -(-spins // config.lanes) + PIPELINE_CYCLES
     return program.runs * (program.steps + 4) * (reads + spins + PIPELINE_CYCLES)
 
 
@@ -33,6 +38,7 @@ class Driver(Backend):
         self.config = config
         self.parallel_runs = config.slots
         self._loaded: Couplings | None = None
+        self._loaded_rows: RowMatrix | None = None
         try:
             self._identify()
             self._recover()
@@ -44,15 +50,11 @@ class Driver(Backend):
         config = self.config
         check_capacity(config, program.spins)
         if program.pricing is not None:
-            raise InputError("the RTL has no unit for constraints: use --backend cpu")
+            check_rows(config, program.spins, len(program.pricing.gains))
         if program.widths != config.widths:
             raise InputError(f"the Program's widths are not those of configuration {config.name!r}")
         try:
-            if program.couplings is not self._loaded:
-                self._loaded = None
-                self.transport.send(packets.couplings_packet(program, config))
-                self._loaded = program.couplings
-            self.transport.send(packets.fields_packet(program))
+            self._load(program)
             size = self._runs_per_job(program)
             offsets = range(0, program.runs, size)
             jobs = (program.part(at, min(size, program.runs - at)) for at in offsets)
@@ -85,21 +87,42 @@ class Driver(Backend):
         version, known = self._read("VERSION"), CONSTANTS["MAP_VERSION"]
         if version != known:
             raise BackendError(f"the core's register map is version {version}, not {known}")
-        wanted = self.config.parameters
+        wanted, built = {"Rows": 0} | self.config.parameters, self._build()
         wrong = [
-            f"{register.parameter} is {value}, not {wanted[register.parameter]}"
-            for name, register in REGISTERS.items()
-            if register.parameter in wanted
-            and (value := self._read(name)) != wanted[register.parameter]
+            f"{name} is {value}, not {wanted[name]}"
+            for name, value in built.items()
+            if wanted.get(name, value) != value
         ]
         if wrong:
             raise BackendError(
                 f"the core was not built as configuration {self.config.name!r}: {'; '.join(wrong)}"
             )
 
+    def _build(self) -> dict[str, int]:
+        """The core's parameters. An older core has no BUILD_ROWS, and reading it is a bus error."""
+        end = math.inf if "TAKES_ROWS" in self._flags("STATUS") else REGISTERS["BUILD_ROWS"].offset
+        return {"Rows": 0} | {
+            register.parameter: self._read(name)
+            for name, register in REGISTERS.items()
+            if register.parameter and register.offset < end
+        }
+
+    def _load(self, program: Program) -> None:
+        """Send the problem. J and the rows stay loaded for as long as Programs share them."""
+        send, pricing = self.transport.send, program.pricing
+        if program.couplings is not self._loaded:
+            send(packets.couplings_packet(program, self.config))
+            self._loaded = program.couplings
+        send(packets.fields_packet(program))
+        if pricing is not None:
+            if pricing.rows is not self._loaded_rows:
+                send(packets.rows_packet(pricing.rows, self.config))
+                self._loaded_rows = pricing.rows
+            send(packets.prices_packet(pricing, self.config))
+
     def _recover(self) -> None:
         """Bring the core to rest from any state, dropping what an earlier job left unread."""
-        self._loaded = None
+        self._loaded = self._loaded_rows = None
         self._command("ABORT")
         self.transport.forget()
         if "BUSY" in self._flags("STATUS"):
@@ -124,4 +147,6 @@ class Driver(Backend):
         if errors := self._flags("ERRORS"):
             raise BackendError(f"the core refused the job: {', '.join(errors)}")
         packet = self.transport.receive(cycle_limit(job, self.config))
-        return packets.read_result(packet, job.spins, job.runs, self.config)
+        return packets.read_result(
+            packet, job.spins, job.runs, self.config, job.pricing is not None
+        )
