@@ -36,15 +36,16 @@ PROOFS = {
     "axil": Proof("sf_axil", {}, ("(bvalid_o && !bready_i)", "1'b0")),
     "packer": Proof("sf_packer", {}, (" && !tlast_o;", ";")),
     "loader": Proof("sf_loader", {}, ("= body_end && last_q;", "= last_q;")),
+    "loader-rows": Proof("sf_loader", {"Rows": 6}, ("|= spoilt;", "|= 1'b0;")),
     "ctrl": Proof("sf_ctrl", {"Slots": 3}, ("last_batch_q ? Flush : Batch", "Batch")),
     "ctrl-one-slot": Proof("sf_ctrl", {"Slots": 1}, ("steps_left_q - 1;", "steps_left_q;")),
     "fifo": Proof("sf_fifo", {"Depth": 4}, ("(!valid_o || ready_i)", "1'b1")),
     "fifo-ragged": Proof("sf_fifo", {"Depth": 5}, ("index_bits(Depth)", "index_bits(Depth - 1)")),
     "flip-queue": Proof(
-        "sf_flip_queue", {"Width": 3, "Groups": 2, "Slots": 2}, ("more_than(2,", "more_than(1,"), 7
+        "sf_flip_queue", {"Width": 3, "Groups": 2, "Slots": 2}, ("count) > 2", "count) > 1"), 7
     ),
     "flip-queue-one-slot": Proof(
-        "sf_flip_queue", {"Width": 2, "Groups": 3, "Slots": 1}, ("<= beat_q.last;", "<= 1'b0;"), 7
+        "sf_flip_queue", {"Width": 2, "Groups": 3, "Slots": 1}, ("<= beat.last;", "<= 1'b0;"), 7
     ),
 }
 # A part, the mode of SymbiYosys that performs it, and the verdict that it must give.

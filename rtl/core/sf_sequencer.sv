@@ -22,6 +22,7 @@ module sf_sequencer #(
 
   // The two flags start the controller's longest paths, so each is worked out a cycle ahead.
   logic restart, pass_last_d, slot_last_d;
+  logic [GroupBits-1:0] last_but_one_q;
 
   assign restart = !rst_ni || (beat_i && round_last_o);
 
@@ -35,13 +36,14 @@ module sf_sequencer #(
       pass_last_d = last_group_i == '0;
       slot_last_d = slot_o + 1'b1 == last_slot_i;
     end else if (beat_i) begin
-      pass_last_d = group_o + 1'b1 == last_group_i;
+      pass_last_d = group_o == last_but_one_q;
     end
   end
 
   always_ff @(posedge clk_i) begin
-    pass_last_o  <= pass_last_d;
-    round_last_o <= pass_last_d && slot_last_d;
+    last_but_one_q <= last_group_i - 1'b1;
+    pass_last_o    <= pass_last_d;
+    round_last_o   <= pass_last_d && slot_last_d;
 
     if (restart) begin
       group_o <= '0;

@@ -32,19 +32,11 @@ module sf_bias
     output logic signed [BiasBits-1:0] down_o   // with up_o
 );
 
-  localparam int Bytes = (Lanes + 7) / 8;
   localparam int TotalBits = CountBits + 1;
   localparam int ProductBits = BiasBits + UFrac - FieldFrac;
 
-  function automatic logic [3:0] ones(logic [7:0] bits);
-    ones = '0;
-    for (int i = 0; i < 8; i++) ones += 4'(bits[i]);
-  endfunction
-
   logic add, first, write;
   logic [SlotBits-1:0] write_slot;
-  logic [Bytes-1:0][7:0] bytes;
-  logic [Bytes-1:0][3:0] byte_counts_q;
   logic [CountBits-1:0] count_d, count_q;
   logic signed [TotalBits-1:0] total_d, total_q, total_factor;
   logic signed [JBits+UFrac-1:0] u_factor;
@@ -90,16 +82,18 @@ module sf_bias
       .product_o(product)
   );
 
-  assign bytes   = (8 * Bytes)'(negative_i);
+  sf_ones #(
+      .Width(Lanes),
+      .CountBits(CountBits)
+  ) u_count (
+      .clk_i,
+      .bits_i(negative_i),
+      .count_o(count_d)
+  );
+
   assign total_d = (first ? signed'({1'b0, free_i}) : total_q) - signed'({count_q, 1'b0});
 
-  always_comb begin
-    count_d = '0;
-    for (int i = 0; i < Bytes; i++) count_d += CountBits'(byte_counts_q[i]);
-  end
-
   always_ff @(posedge clk_i) begin
-    for (int i = 0; i < Bytes; i++) byte_counts_q[i] <= ones(bytes[i]);
     count_q <= count_d;
     if (add) total_q <= total_d;
     up_q   <= BiasBits'((product - ProductBits'(u_i)) >>> (UFrac - FieldFrac));

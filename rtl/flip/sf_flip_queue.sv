@@ -33,45 +33,42 @@ module sf_flip_queue
     input  logic               finish_i     // only with drained_o
 );
 
+  localparam int CountBits = $clog2(Width + 1);
+
+  // The flips are counted on the way in, as the cycle that serves one has no time for it.
   typedef struct packed {
     logic                 last;
     logic [GroupBits-1:0] group;
     logic [Width-1:0]     flipped;
     logic [Width-1:0]     negative;
+    logic [CountBits-1:0] count;
   } word_t;
-
-  // Whether more than `count` bits are set, for a count of 1 or 2. Plain gates make a shallower
-  // circuit than the carry chains of `bits & (bits - 1)`. It is a binary tree whose nodes count in
-  // unary, and stop at three:
-  //
-  //     bits     1     0     1     1
-  //     leaves  001   000   001   001      A node has what either child has, and what one child has
-  //                001         011         shifted up by the other's count.
-  //     root             111
-  function automatic logic more_than(logic [1:0] count, logic [Width-1:0] bits);
-    logic [2:0] seen[2*Width];  // bit n says that more than n bits are set below
-    for (int i = 0; i < Width; i++) seen[Width+i] = 3'(bits[i]);
-    for (int i = Width - 1; i > 0; i--) begin
-      seen[i] = seen[2*i] | seen[2*i+1];
-      seen[i] |= {3{seen[2*i][0]}} & seen[2*i+1] << 1 | {3{seen[2*i][1]}} & seen[2*i+1] << 2;
-    end
-    return seen[1][count];
-  endfunction
 
   // A word with flips is staged until the next one comes or the pass ends, which tells whether it is
   // the last. So only a pass with no flip at all leaves an empty word.
-  word_t beat_q, stage_q;
+  word_t beat, stage_q;
+  logic [$bits(word_t)-CountBits-1:0] beat_q;
+  logic [CountBits-1:0] count;
   logic beat_flips_q, staged_q, push, hold;
 
+  sf_ones #(
+      .Width(Width)
+  ) u_count (
+      .clk_i,
+      .bits_i(flipped_i),
+      .count_o(count)
+  );
+
+  assign beat = {beat_q, count};
   assign push = staged_q && (stage_q.last || beat_flips_q);
   assign hold = staged_q && !push;
 
   always_ff @(posedge clk_i) begin
-    beat_q       <= '{rst_ni && signs_i && last_i, group_i, flipped_i, negative_i};
+    beat_q       <= {rst_ni && signs_i && last_i, group_i, flipped_i, negative_i};
     beat_flips_q <= rst_ni && signs_i && flipped_i != '0;
-    staged_q     <= rst_ni && (hold || beat_flips_q || beat_q.last);
-    if (hold) stage_q.last <= beat_q.last;
-    else stage_q <= beat_q;
+    staged_q     <= rst_ni && (hold || beat_flips_q || beat.last);
+    if (hold) stage_q.last <= beat.last;
+    else stage_q <= beat;
   end
 
   word_t head, word_q;
@@ -117,8 +114,8 @@ module sf_flip_queue
     else if (take) serving_q <= head_valid;
 
     if (take) word_q <= head;
-    else word_q.flipped <= rest;
-    several_q <= take ? more_than(1, head.flipped) : more_than(2, word_q.flipped);
+    else {word_q.flipped, word_q.count} <= {rest, word_q.count - CountBits'(several_q)};
+    several_q <= take ? int'(head.count) > 1 : int'(word_q.count) > 2;
   end
 
 `ifndef SYNTHESIS

@@ -98,10 +98,11 @@ module sf_flip_queue_proof
   // For the induction: the words inside, from the one being served back to the input register, are
   // in order and add up to the table.
   typedef struct packed {
-    logic                 last;
-    logic [GroupBits-1:0] group;
-    logic [Width-1:0]     flipped;
-    logic [Width-1:0]     negative;
+    logic                       last;
+    logic [GroupBits-1:0]       group;
+    logic [Width-1:0]           flipped;
+    logic [Width-1:0]           negative;
+    logic [$clog2(Width+1)-1:0] count;
   } word_t;
 
   localparam int Words = 2 ** AddrBits + 3;
@@ -120,7 +121,7 @@ module sf_flip_queue_proof
       words[2+i]   = u_dut.u_fifo.u_ram.memory[u_dut.u_fifo.read_addr_q+AddrBits'(i)];
     end
     {present[Words-2], words[Words-2]}  = {u_dut.staged_q, u_dut.stage_q};
-    {present[Words-1], words[Words-1]}  = {u_dut.beat_flips_q || u_dut.beat_q.last, u_dut.beat_q};
+    {present[Words-1], words[Words-1]}  = {u_dut.beat_flips_q || u_dut.beat.last, u_dut.beat};
 
     {found, found_negative, pass, next} = '0;
     ordered                             = 1'b1;
@@ -128,6 +129,9 @@ module sf_flip_queue_proof
       if (present[i]) begin
         ordered &= int'(words[i].group) < Groups && place(pass, words[i].group) >= next;
         ordered &= words[i].last || words[i].flipped != '0;
+        ordered &= int'(words[i].count) == $countones(
+            words[i].flipped
+        ) || (i == 0 && words[i].flipped == '0 && words[i].count == 1);
         found |= placed(words[i].flipped, place(pass, words[i].group));
         found_negative |= placed(words[i].flipped & words[i].negative, place(pass, words[i].group));
         next = place(pass, words[i].group) + 1'b1;

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from scripts.cycle_model import flip_traces, job_cycles
+from scripts.cycle_model import flip_traces, job_cycles, rows_of
 from spinfork.machine.configs import get_config
 from tb.support.programs import random_program
 
@@ -23,6 +23,14 @@ def test_flip256_with_every_slot_in_use(compare, programs_of, data):
     path = data("generated/dense256.txt")
     programs = programs_of(path, "flip256", 250, runs=8, tunings=["automatic"])
     assert compare(get_config("flip256"), programs)[0] / (8 * 250) <= 10
+
+
+def test_rows1k_with_every_slot_in_use(programs_of, data):
+    config = get_config("rows1k")
+    path = data("qaplib/nug30.txt")
+    [program] = programs_of(path, "rows1k", 1000, runs=config.slots, tunings=["automatic"])
+    cycles = job_cycles(flip_traces(program), config, rows_of(program, config))
+    assert cycles / (config.slots * 1000) <= 40
 
 
 @pytest.mark.parametrize(

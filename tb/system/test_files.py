@@ -51,3 +51,34 @@ def test_knapsacks(compare, programs_of, data, config):
         for path in small:
             programs += programs_of(path, config, 20, encoding=encoding)
     compare(get_config(config), programs)
+
+
+def test_assignments_with_rows(compare, programs_of, data):
+    programs = []
+    for name, steps, runs in ("nug12", 300, 5), ("esc32a", 40, 1), ("nug30", 100, 4):
+        path = data(f"qaplib/{name}.txt")
+        programs += programs_of(path, "rows1k", steps, runs=runs, tunings=["automatic"])
+    assert (programs[1].spins, len(programs[1].pricing.gains)) == (1024, 64)
+    compare(get_config("rows1k"), programs)
+
+
+@pytest.mark.filterwarnings("ignore:.*holds 30 problems")
+def test_knapsacks_with_rows(compare, programs_of, data):
+    large = data("knapsack/knapPI_3_200_1000_1")
+    automatic = dict(config="rows256", steps=50, runs=2, tunings=["automatic"])
+    programs = []
+    for path in large, *sorted(large.parent.glob("f*")):
+        programs += programs_of(path, encoding="rows", **automatic)
+    for name in "mknapcb5", "mknapcb7":
+        programs += programs_of(data(f"orlib_mkp/{name}.txt"), **automatic)
+    assert all(program.pricing for program in programs)
+    compare(get_config("rows256"), programs)
+
+
+def test_generated_instances_with_rows(compare, programs_of):
+    automatic = dict(config="rows256", steps=70, runs=3, tunings=["automatic"])
+    programs = programs_of(EXAMPLES / "roster.lp", **automatic)
+    programs += programs_of(EXAMPLES / "maxcut60.txt", **automatic)
+    programs += programs_of(EXAMPLES / "cities12.tsp", **automatic)
+    assert [program.pricing is not None for program in programs] == [True, False, True]
+    compare(get_config("rows256"), programs)

@@ -8,6 +8,7 @@ import inspect
 import io
 import json
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -110,6 +111,8 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     for part, listed in PARTS.items():
         (folder / f"{part}.txt").write_text("".join(f"{line}\n" for line in sorted(set(listed()))))
+    archive = "git", "archive", "-9", "-o", folder.absolute() / "rtl.zip", "HEAD", "rtl"
+    subprocess.run(archive, cwd=ROOT, check=True)
     for name, (example, *_) in SOLVES.items():
         solve(name, "-o", folder / f"{name}.json", "-o", folder / f"{name}.csv")
         saved = folder / f"{name}.json"
