@@ -65,6 +65,10 @@ class Config:
         """The least and the greatest integer coupling."""
         return limits(self.widths.j_bits)
 
+    def takes(self, spins: int, rows: int) -> bool:
+        """Whether it has a constraint unit, and room for these."""
+        return spins <= self.spins and max(rows, 1) <= self.rows
+
 
 @cache
 def all_configs() -> dict[str, Config]:
@@ -91,16 +95,21 @@ def configs_holding(spins: int) -> list[Config]:
 
 
 def check_rows(config: Config, spins: int, rows: int) -> None:
-    """Raise an InputError that says what would fit, unless `config` takes this many rows."""
-    if not config.rows or rows > config.rows:
-        fitting = (c for c in configs_holding(spins) if c.rows >= max(rows, 1))
-        names = " or ".join(f"--config {c.name}" for c in fitting)
-        advice = f"{names}, or " if names else ""
-        holds = f"holds {config.rows}" if config.rows else "has no unit for constraints"
-        raise InputError(
-            f"the problem has {rows} row{'s' * (rows != 1)} and configuration {config.name!r} "
-            f"{holds}: use {advice}--backend cpu without --config"
-        )
+    """Raise an InputError that says what would fit, unless `config` takes these spins and rows."""
+    if config.takes(spins, rows):
+        return
+    names = " or ".join(
+        f"--config {c.name}" for c in configs_holding(spins) if c.takes(spins, rows)
+    )
+    advice = f"{names}, or " if names else ""
+    has = f"{rows} row{'s' * (rows != 1)}"
+    holds = f"holds {config.rows}" if config.rows else "has no unit for constraints"
+    if config.rows and spins > config.spins:
+        has, holds = f"{has} over {spins} spins", f"{holds} over {config.spins}"
+    raise InputError(
+        f"the problem has {has} and configuration {config.name!r} {holds}: "
+        f"use {advice}--backend cpu without --config"
+    )
 
 
 def check_capacity(config: Config, spins: int) -> None:

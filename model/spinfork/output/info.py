@@ -77,8 +77,10 @@ def render_facts(loaded: Loaded, facts: dict[str, Any]) -> str:
     ]
     for position, (name, fit) in enumerate(facts["configs"].items()):
         size = f"{fit['spins']} spins, {fit['j_bits']}-bit J"
+        size += f", {fit['rows']} rows" if fit["rows"] else ""
         verdict = _verdict(fit)
-        if "rows" in facts and not fit["holds"] and facts["spins"] <= fit["spins"]:
+        spins = facts["size" if facts["kind"] == "knapsack" else "spins"]
+        if "rows" in facts["settings"] and not fit["holds"] and spins <= fit["spins"]:
             verdict = "cannot take its rows"
         lines.append(row("" if position else "hardware", f"{name} ({size}): {verdict}"))
     return "\n".join(lines + [row("note", note) for note in facts["notes"]])
@@ -130,17 +132,17 @@ def _coefficients(problem: Problem) -> tuple[int, dict[str, Numbers]]:
 
 
 def _fit(problem: Problem, options: Options, name: str) -> dict[str, Any]:
-    """`exact` is None where the answer depends on an encoding that changes during the solve."""
+    """`exact` is None where the cost is recast for the machine, and no row is rounded."""
     config = all_configs()[name]
-    fit = {"spins": config.spins, "j_bits": config.widths.j_bits}
+    fit = {"spins": config.spins, "j_bits": config.widths.j_bits, "rows": config.rows}
     try:
-        lost = plan(problem, replace(options, config=name)).rounded_to_zero
+        chosen = plan(problem, replace(options, config=name))
     except InputError:
         return fit | {"holds": False, "exact": False, "rounded_to_zero": None}
-    exact = None
-    if isinstance(problem, Unconstrained) and problem.size:
+    exact = False if "rows" in chosen.settings and chosen.warnings else None  # a row is rounded
+    if isinstance(problem, Unconstrained) and problem.size and "rows" not in chosen.settings:
         exact = bool(holds_exactly(problem.ising(), config, ancilla=options.tuning.ancilla))
-    return fit | {"holds": True, "exact": exact, "rounded_to_zero": lost}
+    return fit | {"holds": True, "exact": exact, "rounded_to_zero": chosen.rounded_to_zero}
 
 
 def _verdict(fit: dict[str, Any]) -> str:

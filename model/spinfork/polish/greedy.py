@@ -29,6 +29,19 @@ class Greedy:
         doubt = np.where(self.possible, np.abs(self.margins), np.inf)
         return np.sort(np.argsort(doubt, kind="stable")[:count])
 
+    def notes_on_core(self, items: NDArray[np.intp], best: float) -> list[str]:
+        """What a user should know if only `items` were decided, and `best` was found."""
+        size, free = len(self.packed), len(items)
+        if free == size:
+            return []
+        # Going against an item's margin lowers the bound by that much.
+        settled = (self.bound - np.abs(self.margins) <= best) | ~self.possible
+        settled[items] = False
+        return [
+            f"the host fixed {size - free} of the {size} items by value for weight (bounds prove "
+            f"{settled.sum()} of them right), and the machine decided the other {free}"
+        ]
+
 
 def fill_greedily(problem: Knapsack) -> Greedy:
     """The greedy packing and, without pair values, Dantzig's bound."""

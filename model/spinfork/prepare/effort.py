@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from spinfork.machine.configs import Config
 from spinfork.prepare.traits import Traits
 
 STEPS_PER_SPIN = 10
@@ -14,6 +15,7 @@ WORK, COUPLING_SHARE = 6e8, 1 / 200
 HUGE_WORK, HUGE_STEPS = 4e9, 1000  # the most work, and the least steps that it may leave
 #: With a hardware configuration, little enough to simulate the RTL.
 HARDWARE_STEPS, HARDWARE_RUNS = 1000, 16
+UNIT_STEPS, UNIT_RUNS, UNIT_CYCLES = 4000, 64, 1e6  # with a constraint unit, at most
 ROW_WORK, ROW_RUNS, ROW_ENTRY_SHARE = 4e8, 8, 1 / 3
 
 
@@ -43,3 +45,13 @@ def row_effort(spins: int, step_work: float) -> tuple[int, int]:
     steps = -(-max(steps, MIN_STEPS) // 100) * 100
     runs = min(int(ROW_WORK / (steps * step_work)), 4 * spins, MAX_RUNS)
     return steps, max(runs // ROW_RUNS, 1) * ROW_RUNS
+
+
+def unit_effort(spins: int, depth: int, config: Config) -> tuple[int, int]:
+    """Steps and runs on a constraint unit, where a spin is in `depth` rows at most."""
+    step_cycles = -(-spins // config.lanes) * max(-(-depth // config.ways), 1)
+    affordable = UNIT_CYCLES / step_cycles / config.slots  # steps of a full batch
+    steps = max(min(STEPS_PER_SPIN * spins, UNIT_STEPS, int(affordable)), MIN_STEPS)
+    steps = -(-steps // 100) * 100
+    runs = min(int(affordable / steps) * config.slots, 4 * spins, UNIT_RUNS)
+    return steps, max(runs // config.slots, 1) * config.slots

@@ -23,10 +23,10 @@ from spinfork.machine.configs import Config
 from spinfork.machine.program import Couplings, Program
 from spinfork.machine.rows import EPOCH, GAIN_LIFT, PRICE_BITS, Pricing
 from spinfork.prepare.centring import centred
-from spinfork.prepare.effort import row_effort, row_step_work
+from spinfork.prepare.effort import row_effort, row_step_work, unit_effort
 from spinfork.prepare.quantise import Quantised
 from spinfork.prepare.relaxation import Relaxation
-from spinfork.prepare.row_settings import ROW_AXES, RowSettings, row_profile
+from spinfork.prepare.row_settings import RowSettings, given_settings, row_profile
 from spinfork.prepare.settings import Tuning
 from spinfork.prepare.whole_rows import WholeRows
 from spinfork.problems import Ising
@@ -50,6 +50,7 @@ class PricedPrepared:
     _couplings: Couplings
     _relaxation: Relaxation  # its multipliers are those that the cost does not already hold
     _shares: Reals  # of the stiffness, that each row has
+    _emphasis: Reals | float = 1.0  # the factor on each spin's gain
 
     @property
     def widths(self) -> Widths:
@@ -97,7 +98,8 @@ class PricedPrepared:
     def _gains(self) -> Ints:
         """The gradient is -2 f."""
         c = 2 * self.settings.c0 / (self._relaxation.unit * self.cost.scale)
-        return np.full(len(self.cost.h), encode_gains(c * self.settings.dt, self.widths))
+        gains = np.full(self.spins, c * self.settings.dt) * self._emphasis
+        return encode_gains(gains, self.widths)
 
     def _pricing(self, steps: int) -> Pricing:
         chosen, widths, sizes = self.settings, self.widths, self.rows.sizes
@@ -142,13 +144,15 @@ def prepare_priced(model: RowModel, tuning: Tuning, config: Config | None = None
     linear = linear + rows.a.T @ (relaxation.multipliers * equal)
     relaxation = relaxation._replace(multipliers=relaxation.multipliers * ~equal)
     cost = _quantised(Ising(pairs / -2, -(linear + pairs @ np.ones(size)) / 2), config)
-    steps, runs = row_effort(size, row_step_work(size, cost.j.nnz, rows.a.nnz))
+    if config is None:
+        steps, runs = row_effort(size, row_step_work(size, cost.j.nnz, rows.a.nnz))
+    else:
+        steps, runs = unit_effort(size, int(np.bincount(rows.a.indices).max(initial=1)), config)
     couplings = Couplings(cost.j.astype(np.int32))
     # The more of a row's variables are in doubt, the more answer to its price at once.
     doubts = rows.a.multiply(rows.a) @ (relaxation.chances * (1 - relaxation.chances))
     shares = 1 / np.sqrt(np.maximum(doubts, 1))
-    given = {name: value for name in ROW_AXES if (value := getattr(tuning, name)) is not None}
-    settings = replace(row_profile(rows, doubts), **given)
+    settings = replace(row_profile(rows, doubts), **given_settings(tuning))
     return PricedPrepared(settings, steps, runs, cost, whole, couplings, relaxation, shares)
 
 

@@ -17,9 +17,12 @@ from spinfork.problems.conflicts import without_rows
 from spinfork.problems.numbers import Bits
 from spinfork.problems.rows import RowModel
 from spinfork.search.base import BatchSearch, Proposal, Search
+from spinfork.search.cores import config_for
 from spinfork.search.direct import DirectSearch
-from spinfork.search.form import Form, config_for
+from spinfork.search.encodings import has_pairs, unit_for
+from spinfork.search.form import Form
 from spinfork.search.lagrangian import LagrangianSearch
+from spinfork.search.packing import PackingSearch
 from spinfork.search.priced_form import PricedForm, objection_to_rows
 from spinfork.search.request import Request
 from spinfork.search.slack import slack_ising
@@ -62,7 +65,12 @@ def hidden_rows(problem: Problem, search: Search) -> Split | None:
         return None
     if given_among(request.tuning, (*search.form.axes, "trim")):  # meant for the QUBO as it is
         return None
-    return find_rows(search.form.ising)
+    if (config := search.config) is not None and not config.rows:
+        return None
+    split = find_rows(search.form.ising)
+    if split is None or config is None:
+        return split
+    return split if config.takes(len(split.variables), len(split.model.rows)) else None
 
 
 def learning(problem: Problem, search: Search, workers: int) -> Search:
@@ -74,7 +82,7 @@ def learning(problem: Problem, search: Search, workers: int) -> Search:
     assert isinstance(search, DirectSearch)
     form = search.form
     if (split := hidden_rows(problem, search)) is not None:
-        forms = PricedForm.of(split.model, form.request), form
+        forms = PricedForm.of(split.model, form.request, form.config), form
         priced, plain = (LearningSearch(each, workers, gradual=True) for each in forms)
         return Contest(form.ising, split, priced, plain)
     if not form.request.polish or isinstance(form, PricedForm):
@@ -110,6 +118,10 @@ def _new_search(problem: Problem, request: Request, states: Bits | None) -> Batc
         raise InputError(
             f"the {request.encoding} encoding is for knapsacks, not for a {problem.kind} problem"
         )
+    if isinstance(problem, Knapsack) and problem.size and (unit := unit_for(problem, request)):
+        if not has_pairs(problem):
+            return PackingSearch(problem, request, unit, states)
+        return DirectSearch(PricedForm.of(problem.model(), request, unit), problem.size, states)
     model = _model(problem, request)
     if isinstance(model, RowModel):
         return DirectSearch(PricedForm.of(model, request), problem.size, states)

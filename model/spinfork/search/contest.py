@@ -37,7 +37,7 @@ class Contest(Search):
     ) -> None:
         self._whole, self._split = whole, split
         self._leader, self._trailer = _Entrant(priced, split), _Entrant(plain, None)
-        self._plain, self.config = plain, None
+        self._plain, self.config = plain, plain.config
         self.runs, self.spins = plain.runs, plain.spins
         self.rounded_to_zero = plain.rounded_to_zero
         self._own_least = math.inf  # of the reported runs

@@ -10,31 +10,20 @@ import math
 
 import numpy as np
 
-from spinfork.machine.configs import Config, all_configs, get_config
+from spinfork.machine.configs import Config
 from spinfork.machine.program import Outcome
 from spinfork.polish.contraction import Part, around, singly
 from spinfork.polish.pool import SpinPool
-from spinfork.prepare import holds_exactly
 from spinfork.problems import Ising
 from spinfork.problems.numbers import Bits, Spins
 from spinfork.search.base import Findings, Proposal, Round, Search
+from spinfork.search.cores import core_for
 from spinfork.search.form import Form
 from spinfork.search.recombination import absorb
 from spinfork.search.request import Request
 
 STATES = 2  # by default
 SWEEPS = 4  # windows for each state, in units of those that would cover the problem
-
-
-def core_for(ising: Ising, request: Request) -> Config:
-    """The one asked for; else the largest of those that round the least."""
-    if request.config is not None:
-        return get_config(request.config)
-
-    def merit(config: Config) -> tuple[float, int]:
-        return math.inf if holds_exactly(ising, config) else config.widths.j_bits, config.spins
-
-    return max(all_configs().values(), key=merit)
 
 
 class DecomposedSearch(Search):

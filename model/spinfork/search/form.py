@@ -9,15 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from spinfork.machine.configs import (
-    Config,
-    all_configs,
-    check_capacity,
-    configs_holding,
-    get_config,
-)
+from spinfork.machine.configs import Config
 from spinfork.machine.program import Program
-from spinfork.prepare import Prepared, Tuning, holds_exactly, prepare
+from spinfork.prepare import Prepared, Tuning, prepare
 from spinfork.prepare.effort import COUPLING_SHARE
 from spinfork.prepare.profiles import ramp, strong_fields
 from spinfork.prepare.variation import AXES, moved_settings
@@ -41,19 +35,6 @@ VARIANTS = {
 LANES = 32  # runs that the cpu backend advances together, where J is sparse and small
 LANES_REACH = 64  # the greatest mean sum of a row of |J| at which it does
 COARSE_BITS = 8  # rounding to a narrower J than this changes the problem noticeably
-
-
-def config_for(ising: Ising, request: Request) -> Config | None:
-    """The one asked for; else, for hardware, the fastest of those that round the least."""
-    if request.config is not None:
-        return get_config(request.config)
-    if not request.hardware:
-        return None
-    ancilla = request.tuning.ancilla
-    check_capacity(max(all_configs().values(), key=lambda c: c.spins), ising.size + ancilla)
-    holding = configs_holding(ising.size + ancilla)
-    exact = (config for config in holding if holds_exactly(ising, config, ancilla=ancilla))
-    return next(exact, max(holding, key=lambda config: config.widths.j_bits))
 
 
 def variant_tuning(request: Request) -> Tuning:

@@ -21,7 +21,8 @@ from spinfork.problems import Knapsack
 from spinfork.problems.numbers import Bits, Reals
 from spinfork.problems.penalised import Penalised
 from spinfork.search.base import BatchSearch, Replay
-from spinfork.search.form import Form, config_for, variant_tuning
+from spinfork.search.cores import config_for
+from spinfork.search.form import Form, variant_tuning
 from spinfork.search.request import Request
 from spinfork.search.steering import EXTRA_DRAWS, Steering
 
@@ -122,16 +123,7 @@ class LagrangianSearch(BatchSearch):
         return objective >= self._greedy.bound
 
     def notes(self) -> list[str]:
-        size, free, greedy = self._problem.size, len(self._items), self._greedy
-        if free == size:
-            return []
-        # Going against an item's margin lowers the bound by that much.
-        settled = (greedy.bound - np.abs(greedy.margins) <= self._steering.best) | ~greedy.possible
-        settled[self._items] = False
-        return [
-            f"the host fixed {size - free} of the {size} items by value for weight (bounds prove "
-            f"{settled.sum()} of them right), and the machine decided the other {free}"
-        ]
+        return self._greedy.notes_on_core(self._items, self._steering.best)
 
     @property
     def _has_packing(self) -> bool:

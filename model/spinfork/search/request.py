@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from numpy.typing import ArrayLike
 
@@ -18,6 +19,7 @@ class Request:
 
     backend: str = "cpu"
     config: str | None = None  # a hardware configuration; software backends take its widths
+    bitstream: Path | None = None  # for the kv260 backend
     steps: int | None = None  # in each run
     runs: int | None = None
     seed: int = 0
@@ -27,7 +29,7 @@ class Request:
     decompose: bool = False  # solve in parts what the configuration cannot hold
     algorithm: str = "auto"  # or one of the paper's variants, without the extra terms
     arithmetic: str | None = None  # "fixed", except for aSB
-    encoding: str = "lagrangian"  # of a knapsack's capacity
+    encoding: str | None = None  # of a knapsack's capacity
     tuning: Tuning = field(default_factory=Tuning)
     initial_states: ArrayLike | None = None  # rows of bits, which the runs take in turn
 

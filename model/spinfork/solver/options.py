@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from pathlib import Path
 
 from spinfork.backends import BACKENDS
 from spinfork.errors import InputError
@@ -36,7 +35,6 @@ class Progress:
 class Options(Request):
     """How to solve. None means: choose from the problem. docs/solving.md has the details."""
 
-    bitstream: Path | None = None  # for the kv260 backend
     threads: int | None = None
     executor: Executor | None = None  # spread the runs over its workers
     scheduler: str | None = None  # or over the Dask cluster at this address
@@ -45,7 +43,8 @@ class Options(Request):
     def __post_init__(self) -> None:
         _check_choice("backend", self.backend, BACKENDS)
         _check_choice("algorithm", self.algorithm, ALGORITHMS)
-        _check_choice("encoding", self.encoding, ENCODINGS)
+        if self.encoding is not None:
+            _check_choice("encoding", self.encoding, ENCODINGS)
         if self.arithmetic is not None:
             _check_choice("arithmetic", self.arithmetic, ARITHMETICS)
         if self.config is not None:

@@ -147,6 +147,20 @@ def test_info_describes_every_example(cli, examples):
         call = cli("info", path)
         verdict = "cannot take its rows" if path.suffix in (".lp", ".tsp") else "holds it"
         assert call.status == 0 and "settings" in call.out and verdict in call.out
+        assert "rows256 (256 spins, 8-bit J, 64 rows): holds it" in call.out
+
+
+def test_info_says_which_units_hold_the_rows(cli, tmp_path):
+    def verdicts(rows, weight=2):
+        lines = [f" r{i}: {weight} x{i} + 3 y{i} + 4 z{i} >= 5" for i in range(rows)]
+        names = [f"{name}{i}" for i in range(rows) for name in "xyz"]
+        text = ["Minimize", " + ".join(names), "Subject To", *lines, "Binary", *names, "End\n"]
+        (path := tmp_path / "rows.lp").write_text("\n".join(text))
+        return [line.split(": ")[1] for line in cli("info", path).out.splitlines() if " J" in line]
+
+    assert verdicts(64) == ["cannot take its rows"] * 5 + ["holds it"] * 2
+    assert verdicts(65) == ["cannot take its rows"] * 7
+    assert verdicts(3, 2.000001)[-2:] == ["holds it, rounded"] * 2
 
 
 @pytest.mark.parametrize("name", ["maxcut60.txt", "knapsack20.txt"])

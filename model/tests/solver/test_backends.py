@@ -47,7 +47,8 @@ def test_the_hardware_runs_even_when_the_answer_is_obvious(problem):
         (200, [1, -1], "flip256"),
         (200, [1, 0.123456], "flip256"),
         (800, [1, -1], "flip1k"),
-        (800, [1, -5, 7], "dense1k"),
+        (800, [1, -5, 7], "rows1k"),
+        (800, [1, 0.123456], "rows1k"),
         (2000, [1], "flip2k"),
     ],
 )
@@ -60,10 +61,6 @@ def test_hardware_gets_the_fastest_configuration_that_rounds_least(size, weights
 def test_rounding_that_changes_the_problem_is_a_warning(weights, loss):
     (warning,) = plan(ring(2000, weights), Options(backend="rtl")).warnings
     assert loss in warning and "cpu backend" in warning
-
-
-def test_a_knapsack_of_any_size_gets_8_bit_hardware(make):
-    assert plan(make.knapsack("weak", 5000), Options(backend="rtl")).config.name == "flip256"
 
 
 @pytest.mark.parametrize(

@@ -145,8 +145,6 @@ def test_runs_with_rows_start_from_the_initial_states():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"backend": "rtl"}, "no unit for constraints.*--backend cpu"),
-        ({"backend": "kv260"}, "no unit for constraints.*--backend cpu"),
         ({"config": "paper"}, "without --config"),
         ({"algorithm": "dsb"}, "takes no constraints"),
         ({"trim": 0.5}, "--trim is not a setting"),

@@ -19,16 +19,25 @@ def stem(config_name: str) -> str:
     return f"spinfork_{config_name}"
 
 
+def _places(config_name: str, given: Path | None) -> list[Path]:
+    name = f"{stem(config_name)}.bit"
+    if given is None:
+        return [Path(name), Path("build", "vivado", config_name, name)]
+    return [given / name if given.is_dir() else given]
+
+
+def has_bitstream(config_name: str, given: Path | None) -> bool:
+    """Whether `find_bitstream` would come upon a file that is named for this configuration."""
+    places = _places(config_name, given)
+    return any(place.stem == stem(config_name) and place.is_file() for place in places)
+
+
 def find_bitstream(config_name: str, given: Path | None) -> Path:
     """The .bit to load: the one given, or this configuration's in the folder given.
 
     By default it is sought in the current folder, and where `make bitstream` leaves it.
     """
-    name = f"{stem(config_name)}.bit"
-    if given is None:
-        places = [Path(name), Path("build", "vivado", config_name, name)]
-    else:
-        places = [given / name if given.is_dir() else given]
+    places = _places(config_name, given)
     path = next((place for place in places if place.is_file()), None)
     if path is None:
         raise InputError(
