@@ -18,6 +18,7 @@ from scripts.bench import (
     peers,
     priced_step,
     quality,
+    rtl_rows,
     steps,
 )
 from scripts.bench.contest import CACHE, Plan
@@ -29,6 +30,8 @@ SAMPLED: dict[str, Callable[[float], str]] = {
     "steps": steps.steps_to_solution,
     "peers": peers.time_to_solution,
     "hardware": hardware.hardware,
+    "rtl-assignment": rtl_rows.assignments,
+    "unit-quality": rtl_rows.unit_quality,
     "gset": quality.gset,
     "hard": quality.hard,
     "widths": quality.widths,
@@ -58,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m scripts.bench",
         description=__doc__,
-        epilog="sections:\n" + "\n".join(f"  {k:14}{v.__doc__}" for k, v in SECTIONS.items()),
+        epilog="sections:\n" + "\n".join(f"  {k:16}{v.__doc__}" for k, v in SECTIONS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="by default all")

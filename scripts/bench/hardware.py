@@ -64,9 +64,11 @@ def _measure(case: Case, effort: float) -> tuple[list[object], list[object]]:
     # New runs, so that choosing the best length does not flatter the rate.
     best = sample(instance, prepared, length, goal, 2 * HITS, 2 * SAMPLE_STEPS * effort, SEED + 1)
     with open_backend("rtl", config) as rtl:
-        many = _cycles(rtl, prepared.program(STEPS, RUNS, SEED))
-        one = _cycles(rtl, prepared.program(STEPS, 1, SEED))
-        batch = many if length == STEPS else _cycles(rtl, prepared.program(length, RUNS, SEED))
+        many = checked_cycles(rtl, prepared.program(STEPS, RUNS, SEED))
+        one = checked_cycles(rtl, prepared.program(STEPS, 1, SEED))
+        batch = (
+            many if length == STEPS else checked_cycles(rtl, prepared.program(length, RUNS, SEED))
+        )
     per_step = many / (RUNS * STEPS)
     milliseconds = best.runs_needed * (batch / RUNS / CYCLES_PER_MS)
     names: list[object] = [f"`{case.config}`", case.graph]
@@ -74,7 +76,7 @@ def _measure(case: Case, effort: float) -> tuple[list[object], list[object]]:
     return [*names, f"{per_step:.2f}", *single], [*names, f"{goal:,}", length, best, milliseconds]
 
 
-def _cycles(rtl: Backend, program: Program) -> int:
+def checked_cycles(rtl: Backend, program: Program) -> int:
     """The RTL's count, once its answers have proved equal to the cpu backend's."""
     outcome = rtl.run(program)
     with open_backend("cpu", threads=1) as cpu:

@@ -11,7 +11,7 @@ from scripts.bench.estimates import mean_with_error, rounded
 from scripts.bench.instances import Instance, matching, named
 from scripts.bench.sampling import SEED
 from scripts.tables import markdown_table
-from spinfork import Result, solve
+from spinfork import Knapsack, Problem, Result, solve
 
 SEEDS = 5
 
@@ -92,14 +92,28 @@ def knapsack(_: float) -> str:
 
 
 def rtl_knapsack(_: float) -> str:
-    """The small knapsacks, solved by the RTL itself."""
+    """Knapsacks of up to 200 items, solved by the RTL with a constraint unit and without."""
     rows = []
-    for instance in matching("knapsack/f*"):
-        result = _solve(instance, backend="rtl", config="paper", threads=None)[0]
-        share = f"{instance.percent(result.objective):.2f}"
-        feasible = "yes" if result.feasible else "**no**"
-        rows.append([instance.name, feasible, share, f"{result.cycles:,}"])
-    return markdown_table(["file", "feasible", "% of the optimum", "cycles"], rows)
+    for instance in matching("knapsack/f*") + matching("knapsack/knapPI_?_[12]00_*"):
+        row, cycles = [instance.name], []
+        for config in "paper", "rows256":
+            result = _solve(instance, backend="rtl", config=config, threads=None)[0]
+            assert result.cycles is not None
+            cycles.append(result.cycles)
+            row += [f"{instance.percent(result.objective * result.feasible):.2f}"]
+            row += [f"{result.cycles:,}" + " (proved)" * (result.stopped == "optimal")]
+        worst = min(_shuffled_value(instance.problem, seed) for seed in range(SEEDS))
+        rows.append([*row, rounded(cycles[0] / cycles[1]), f"{instance.percent(worst):.2f}"])
+    sides = "`paper`, %", "cycles", "`rows256`, %", "cycles", "times fewer"
+    return markdown_table(["file", *sides, f"`rows256`, worst of {SEEDS} shuffles, %"], rows)
+
+
+def _shuffled_value(problem: Problem, seed: int) -> float:
+    assert isinstance(problem, Knapsack)
+    order = np.random.default_rng(seed).permutation(problem.size)
+    shuffled = Knapsack(problem.values[order], problem.weights[order], problem.capacity)
+    result = solve(shuffled, config="rows256", polish=False, seed=seed, threads=1)
+    return result.objective * result.feasible
 
 
 def polish(_: float) -> str:
