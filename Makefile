@@ -39,8 +39,8 @@ ifeq ($(WAVES),1)
 endif
 
 demo: $(TOOLS) ## Solve a max-cut and a knapsack problem on the simulated RTL
-	$(BIN)/spinfork solve examples/maxcut60.txt --backend rtl --config paper
-	$(BIN)/spinfork solve examples/knapsack20.txt --backend rtl --config paper --runs 500
+	$(BIN)/spinfork solve examples/maxcut60.txt --backend rtl --config rows256
+	$(BIN)/spinfork solve examples/knapsack20.txt --backend rtl --config rows256 --no-polish
 
 install: $(TOOLS) ## Only install .venv/bin/spinfork and the test tools
 

@@ -13,9 +13,19 @@ module sf_ones #(
 
   localparam int Bytes = (Width + 7) / 8;
 
+  // In gates, by fours: at this size an adder's carry chain would only add a level.
+  function automatic logic [3:0] plus(logic [3:0] a, logic [3:0] b);
+    logic carry = 1'b0;
+    for (int i = 0; i < 4; i++) begin
+      plus[i] = a[i] ^ b[i] ^ carry;
+      carry   = a[i] != b[i] ? carry : a[i];
+    end
+  endfunction
+
   function automatic logic [3:0] ones(logic [7:0] bits);
-    ones = '0;
-    for (int i = 0; i < 8; i++) ones += 4'(bits[i]);
+    logic [1:0][3:0] halves = '0;
+    for (int i = 0; i < 8; i++) halves[i/4] = plus(halves[i/4], 4'(bits[i]));
+    return plus(halves[0], halves[1]);
   endfunction
 
   logic [Bytes-1:0][7:0] bytes;
