@@ -37,6 +37,14 @@ flip/sf_kept_sums.sv
 flip/sf_flip_queue.sv
 flip/sf_flip_matrix.sv
 flip/sf_flip.sv
+sparse/sf_list_bank.sv
+sparse/sf_update_queue.sv
+sparse/sf_lists.sv
+sparse/sf_arbiter.sv
+sparse/sf_crossbar.sv
+sparse/sf_sum_lane.sv
+sparse/sf_sums.sv
+sparse/sf_sparse.sv
 core/sf_sequencer.sv
 rows/sf_column.sv
 rows/sf_ramps.sv
@@ -56,6 +64,7 @@ axi/sf_regs_pkg.sv
 axi/sf_axil.sv
 axi/sf_regs.sv
 axi/sf_row_loader.sv
+axi/sf_list_loader.sv
 axi/sf_loader.sv
 axi/sf_packer.sv
 axi/sf_top.sv

@@ -1,31 +1,25 @@
 """Predict the hardware's cycle counter from the flips of real runs, without any RTL.
 
-    python -m scripts.cycle_model FILE [--config flip256]
-
-prints cycles a step for a range of bank counts, lanes and runs in flight. A test holds the model
-to the RTL's counter, cycle for cycle. Times here are cycle numbers, counted from a batch's start.
+The benches hold it to the RTL's counter, cycle for cycle, and scripts/sizing.py explores designs
+with it. Times here are cycle numbers, counted from a batch's start.
 """
 
 from __future__ import annotations
 
-import argparse
 import itertools
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scripts.rtl_package import constant
-from scripts.tables import markdown_table
+from scripts.sparse_model import Lists, pass_cycles
 from spinfork.backends.hardware.ways import Deal, deal
-from spinfork.formats import read
-from spinfork.machine.configs import DENSE, Config, get_config
+from spinfork.machine.configs import DENSE, SPARSE, Config
 from spinfork.machine.program import Program
 from spinfork.machine.reference import trajectory
-from spinfork.search.choice import batch_search
-from spinfork.search.request import Request
 
 Flips = NDArray[np.bool_]
+Layout = Deal | Lists | None
 
 # The cycles of a beat, and the engines' reads of J.
 STATE, SUM, NOTICE, SIGN, NEXT = map(constant, ("TState", "TSum", "TNotice", "TSign", "TNext"))
@@ -39,13 +33,13 @@ JUDGE = SUM + 4  # from the last beat to the first result, less the levels of th
 
 def flip_traces(program: Program) -> Flips:
     """Whether each spin's sign is new in each state: (runs, steps + 1, spins). At first all are."""
-    runs = range(program.runs)
-    return flips_of(np.array([[state.s for state in trajectory(program, run)] for run in runs]))
+    runs = (trajectory(program, run) for run in range(program.runs))
+    return flips_of(np.array([[state.s.astype(np.int8) for state in run] for run in runs]))
 
 
-def flips_of(signs: NDArray[np.int64]) -> Flips:
+def flips_of(signs: NDArray[np.signedinteger]) -> Flips:
     """`flip_traces` of the signs themselves."""
-    return np.diff(signs, axis=1, prepend=0) != 0
+    return np.diff(signs, axis=1, prepend=np.int8(0)) != 0
 
 
 def _ceil(count: int, size: int) -> int:
@@ -144,19 +138,28 @@ def _flip_last_beat(flips: Flips, first: int, config: Config, rows: Deal | None)
     return passes[-1] + groups - 1
 
 
-def last_beat(flips: Flips, first: int, config: Config, rows: Deal | None = None) -> int:
+def _sparse_last_beat(flips: Flips, first: int, config: Config, j: Lists) -> int:
+    passes = sum(SIGN + pass_cycles(state, j, config, QUEUE) for state in flips[0])
+    return first + passes + _ceil(flips.shape[2], config.lanes) - 1
+
+
+def last_beat(flips: Flips, first: int, config: Config, layout: Layout = None) -> int:
     """When the engine gives the last beat of a batch whose first prime beat is at `first`."""
     if config.engine == DENSE:
         return _dense_last_beat(flips.shape[1], flips.shape[2], first, config)
-    return _flip_last_beat(flips, first, config, rows)
+    if isinstance(layout, Lists):
+        return _sparse_last_beat(flips, first, config, layout)
+    return _flip_last_beat(flips, first, config, layout)
 
 
-def rows_of(program: Program, config: Config) -> Deal | None:
-    """The Program's rows as the driver loads them, if it has any."""
+def layout_of(program: Program, config: Config) -> Layout:
+    """The Program's lists or its rows as the driver loads them, where the time depends on that."""
+    if config.engine == SPARSE:
+        return Lists.of(program.couplings.matrix, config.lanes)
     return None if program.pricing is None else deal(program.pricing.rows, config)
 
 
-def job_cycles(flips: Flips, config: Config, rows: Deal | None = None) -> int:
+def job_cycles(flips: Flips, config: Config, layout: Layout = None) -> int:
     """What the cycle counter reads after these runs, if the result stream never stalls."""
     runs, _, spins = flips.shape
     groups = _ceil(spins, config.lanes)
@@ -164,36 +167,6 @@ def job_cycles(flips: Flips, config: Config, rows: Deal | None = None) -> int:
     total = 1 + overlap
     for at in range(0, runs, config.slots):
         batch = flips[at : at + config.slots]
-        last = last_beat(batch, len(batch) * spins + SEED, config, rows)
+        last = last_beat(batch, len(batch) * _ceil(spins, config.seeds) + SEED, config, layout)
         total += last + JUDGE + _levels(config.lanes) + len(batch) * (groups + 1) - overlap
     return total
-
-
-def main() -> None:
-    """Print the design space around one flip configuration."""
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("file")
-    parser.add_argument("--config", default="flip256")
-    parser.add_argument("--steps", type=int, default=1000)
-    parser.add_argument("--runs", type=int, default=16)
-    options = parser.parse_args()
-    config = get_config(options.config)
-    if config.engine == DENSE:
-        parser.error(f"{config.name} is not a flip configuration")
-    request = Request(config=config.name, steps=options.steps)
-    program = batch_search(read(options.file), request).batch(0, options.runs).program
-    flips, held = flip_traces(program), rows_of(program, config)
-    print(f"{flips[:, 1:].sum(axis=2).mean():.1f} flips a step. Cycles a step:\n")
-    slots = (1, 2, 4, 8, 16)
-    rows = []
-    for banks, lanes in itertools.product((1, 2, 4, 8), (16, 32, 64, 128)):
-        designs = [replace(config, banks=banks, lanes=lanes, slots=count) for count in slots]
-        cycles = [
-            job_cycles(flips, each, held) / (options.steps * options.runs) for each in designs
-        ]
-        rows.append([banks, lanes, *(f"{value:.1f}" for value in cycles)])
-    print(markdown_table(["banks", "lanes", *(f"{count} in flight" for count in slots)], rows))
-
-
-if __name__ == "__main__":
-    main()

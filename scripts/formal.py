@@ -41,6 +41,10 @@ PROOFS = {
     "ctrl-one-slot": Proof("sf_ctrl", {"Slots": 1}, ("steps_left_q - 1;", "steps_left_q;")),
     "fifo": Proof("sf_fifo", {"Depth": 4}, ("(!valid_o || ready_i)", "1'b1")),
     "fifo-ragged": Proof("sf_fifo", {"Depth": 5}, ("index_bits(Depth)", "index_bits(Depth - 1)")),
+    "update-queue": Proof(
+        "sf_update_queue", {"Depth": 8}, ("WalkCycles + 2;", "WalkCycles + 1;"), 7
+    ),
+    "arbiter": Proof("sf_arbiter", {"Inputs": 4}, ("other = 0;", "other = 1;")),
     "flip-queue": Proof(
         "sf_flip_queue", {"Width": 3, "Groups": 2, "Slots": 2}, ("count) > 2", "count) > 1"), 7
     ),

@@ -22,6 +22,7 @@ CORES = {
     "flip": {"Engine": 1, "Spins": 32, "Lanes": 8, "Banks": 2, "UltraBanks": 1, "Slots": 4},
 }
 CORES["rows"] = CORES["flip"] | {"Rows": 8, "Ways": 2}
+CORES["sparse"] = CORES["flip"] | {"Engine": 2, "Slots": 1, "Entries": 384}
 SELF_SIZED = ("NamedValue", "ElementSelect", "RangeSelect", "MemberAccess", "Concatenation")
 
 

@@ -23,7 +23,7 @@ OUTPUT = ROOT / "build" / "mutate"
 PYTEST = (sys.executable, "-m", "pytest", "-qx", "--tb=short", "-p", "no:cacheprovider")
 NONE_SELECTED = 5  # pytest's exit status
 HANG_SECONDS = 900  # many times what any bench needs on a busy machine
-SUFFIXES = "_deep", "_priced"  # of a module's further benches
+SUFFIXES = "_deep", "_priced", "_listed"  # of a module's further benches
 REFUSED = "it does not compile with a bench's parameters, so it is not counted"
 
 #: What a bench's verdict rests on, besides its own files and its module's sources.

@@ -141,10 +141,10 @@ def test_seeds_add_to_a_sample_and_repeat_no_fault():
 def test_a_module_meets_its_further_benches_and_only_the_engines_that_have_it():
     loader = RTL_DIR / "axi" / "sf_loader.sv"
     names = [Path(bench).stem for bench in benches_of(loader)]
-    kinds = "", "_deep", "_priced"
+    kinds = "", "_deep", "_priced", "_listed"
     assert names == [f"test_{module}{kind}" for module in ("sf_loader", "sf_top") for kind in kinds]
     assert engines_without(loader) == []
-    assert engines_without(RTL_DIR / "flip" / "sf_flip.sv") == ["dense"]
+    assert engines_without(RTL_DIR / "flip" / "sf_flip.sv") == ["dense", "sparse"]
 
 
 def test_the_journal_forgets_a_catch_when_the_bench_changes(tmp_path, monkeypatch):

@@ -9,13 +9,16 @@ module sf_loader
   import sf_pkg::*;
   import sf_regs_pkg::*;
 #(
-    parameter  int Spins       = 256,
-    parameter  int BeatColumns = 16,
-    parameter  int Rows        = 0,
-    parameter  int Ways        = 2,
-    localparam int RankBits    = index_bits(Rows / greater(Ways, 1)),
-    localparam int SpinBits    = index_bits(Spins),
-    localparam int PieceBits   = index_bits(Spins / BeatColumns)
+    parameter int Spins = 256,
+    parameter int BeatColumns = 16,
+    parameter int Rows = 0,
+    parameter int Ways = 2,
+    parameter bit Lists = 0,  // J comes as lists, for this many banks of this many words
+    parameter int Banks = 1,
+    parameter int Words = 1,
+    localparam int RankBits = index_bits(Rows / greater(Ways, 1)),
+    localparam int SpinBits = index_bits(Spins),
+    localparam int PieceBits = index_bits(Spins / BeatColumns)
 ) (
     input logic clk_i,
     input logic rst_ni,
@@ -34,17 +37,21 @@ module sf_loader
     output errors_t                         errors_o,   // raised in this cycle
 
     // Writes, as for sf_core.
-    output logic     [PacketKinds-1:0] write_o,      // by kind
-    output logic     [   SpinBits-1:0] spin_o,
-    output logic     [  PieceBits-1:0] piece_o,
-    output logic     [ StreamBits-1:0] data_o,
-    output logic     [       Ways-1:0] row_write_o,
-    output logic     [   RankBits-1:0] place_o,
-    output pricing_t                   pricing_o     // `on` is low
+    output logic     [      PacketKinds-1:0] write_o,      // by kind
+    output logic     [         SpinBits-1:0] spin_o,
+    output logic     [        PieceBits-1:0] piece_o,
+    output logic     [       StreamBits-1:0] data_o,
+    output logic     [             Ways-1:0] row_write_o,
+    output logic     [         RankBits-1:0] place_o,
+    output pricing_t                         pricing_o,    // `on` is low
+    output logic                             first_o,
+    output logic     [index_bits(Words)-1:0] word_o
 );
 
   localparam int CountBits = $clog2(Spins + 1);
   localparam int Kinds = Rows > 0 ? PacketKinds : PacketRows;  // that this core takes
+  localparam int JKind = Lists ? PacketLists : PacketCouplings;  // either counts as the couplings
+  localparam int Checked = Lists ? PacketCouplings : PacketRows;  // whose entries can be unsound
 
   typedef enum logic [1:0] {
     Header,
@@ -68,6 +75,15 @@ module sf_loader
   logic [SpinBits-1:0] columns_q;  // that the row has left, less one
 
   // Every beat is registered, and read as a header in case it is one.
+  logic [PacketKinds-1:0] incoming_kind;
+
+  always_comb begin
+    for (int kind = 0; kind < PacketKinds; kind++) begin
+      incoming_kind[kind] = kind < Kinds &&
+          int'(incoming.kind) == (kind == PacketCouplings ? JKind : kind);
+    end
+  end
+
   assign incoming = tdata_i[$bits(header_t)-1:0];
   assign spins    = incoming.spins[CountBits-1:0];
 
@@ -77,15 +93,15 @@ module sf_loader
     last_q <= tlast_i;
     data_o <= tdata_i;
     known_q <= incoming.magic == 16'(PacketMagic) && incoming.version == 8'(PacketVersion) &&
-        incoming.kind < 8'(Kinds);
+        incoming_kind != '0;
     fits_q <= counts_to(incoming.spins, CountBits, Spins);
-    header_kind_q <= PacketKinds'(Kinds'(Kinds'(1'b1) << incoming.kind));
+    header_kind_q <= incoming_kind;
     header_spins_q <= spins;
     header_last_q <= SpinBits'(spins) - 1'b1;
   end
 
   // The packets of rows and of prices have sizes of their own.
-  logic rows_fit, spin_end, prices_end, refuse, spoilt;
+  logic rows_fit, spin_end, prices_end, bad_layer;
 
   if (Rows > 0) begin : g_rows
     sf_row_loader #(
@@ -103,19 +119,53 @@ module sf_loader
         .spin_end_o(spin_end),
         .prices_i(write_o[PacketPrices]),
         .end_o(prices_end),
-        .refuse_o(refuse),
-        .spoilt_o(spoilt),
+        .unsound_o(bad_layer),
         .row_write_o,
         .place_o,
         .pricing_o
     );
   end else begin : g_no_rows
-    assign {rows_fit, spin_end, prices_end, refuse, spoilt, row_write_o, place_o, pricing_o} = '0;
+    assign {rows_fit, spin_end, prices_end, bad_layer, row_write_o, place_o, pricing_o} = '0;
+  end
+
+  // And so has the packet of lists.
+  logic list_end, bad_word;
+
+  if (Lists) begin : g_lists
+    sf_list_loader #(
+        .Spins(Spins),
+        .Banks(Banks),
+        .Words(Words)
+    ) u_lists (
+        .clk_i,
+        .next_i(tdata_i),
+        .list_i(data_o),
+        .header_i(state_q == Header),
+        .write_i(write_o[PacketCouplings]),
+        .last_spin_i(last_spin_q),
+        .first_o,
+        .last_o(list_end),
+        .word_o,
+        .unsound_o(bad_word)
+    );
+  end else begin : g_no_lists
+    assign {list_end, bad_word, first_o, word_o} = '0;
+  end
+
+  // An unsound entry is known a cycle late, and spoils its packet. Only the first raises the error.
+  logic unsound_q, spoilt_q, refuse, spoilt;
+
+  assign refuse = unsound_q && !spoilt_q;
+  assign spoilt = unsound_q || spoilt_q;
+
+  always_ff @(posedge clk_i) begin
+    unsound_q <= rst_ni && write_o[Checked] && (bad_layer || bad_word);
+    spoilt_q  <= rst_ni && spoilt && !(accept && header_kind_q[Checked]) && (Lists || Rows > 0);
   end
 
   always_comb begin
     row_end = !kind_q[PacketPrices];
-    if (kind_q[PacketCouplings]) row_end = int'(columns_q) < BeatColumns;
+    if (kind_q[PacketCouplings]) row_end = Lists ? list_end : int'(columns_q) < BeatColumns;
     if (kind_q[PacketRows]) row_end = spin_end;
   end
 
@@ -166,13 +216,13 @@ module sf_loader
     end
   end
 
-  // Besides its own header, a job ends the state, an unsound entry the rows, and new rows their prices.
+  // Besides its own header, a job ends the state, an unsound entry its packet, and new rows their prices.
   logic [PacketKinds-1:0] ended;
 
   always_comb begin
     ended = accept ? header_kind_q : '0;
     ended[PacketState] |= start_i;
-    ended[PacketRows] |= spoilt;
+    ended[Checked] |= spoilt;
     ended[PacketPrices] |= accept && header_kind_q[PacketRows];
   end
 
@@ -190,7 +240,8 @@ module sf_loader
   always_ff @(posedge clk_i) begin : contract
     if (rst_ni) begin
       if (write_o != '0) one_kind_in_bounds : assert ($onehot(write_o) && int'(spin_o) < Spins);
-      if (write_o[PacketCouplings]) piece_in_bounds : assert (int'(piece_o) < Spins / BeatColumns);
+      if (write_o[PacketCouplings] && !Lists)
+        piece_in_bounds : assert (int'(piece_o) < Spins / BeatColumns);
       known_status : assert (^{tready_o, loading_o, loaded_o, errors_o, write_o} !== 1'bx);
     end
   end

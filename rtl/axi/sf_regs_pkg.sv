@@ -8,7 +8,7 @@ package sf_regs_pkg;
 
   localparam int AddrBits = 16;
   localparam int JobWords = 15;
-  localparam int BuildWords = 17;
+  localparam int BuildWords = 18;
   localparam int PacketKinds = 5;
   localparam int CoreId = 'h5346524B;
   localparam int MapVersion = 'h1;
@@ -19,6 +19,7 @@ package sf_regs_pkg;
   localparam int PacketState = 'h2;
   localparam int PacketRows = 'h3;
   localparam int PacketPrices = 'h4;
+  localparam int PacketLists = 'h5;
 
   typedef logic [AddrBits-1:0] addr_t;
 

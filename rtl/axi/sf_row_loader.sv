@@ -23,8 +23,7 @@ module sf_row_loader
     output logic spin_end_o,  // which is the spin's last
     input logic prices_i,  // it is in the body of prices
     output logic end_o,  // and is the last
-    output logic refuse_o,  // a cycle later: it was the packet's first unsound entry
-    output logic spoilt_o,  // from then until the next accept_i
+    output logic unsound_o,  // as a layer, it has a rank out of range or out of order
 
     // For sf_core.
     output logic     [    Ways-1:0] row_write_o,
@@ -98,15 +97,7 @@ module sf_row_loader
     always_ff @(posedge clk_i) if (entries_i) before_q <= rank;
   end
 
-  logic unsound_q, spoilt_q;
-
-  assign refuse_o = unsound_q && !spoilt_q;
-  assign spoilt_o = unsound_q || spoilt_q;
-
-  always_ff @(posedge clk_i) begin
-    unsound_q <= rst_ni && entries_i && unsound != '0;
-    spoilt_q  <= rst_ni && !accept_i && spoilt_o;
-  end
+  assign unsound_o = unsound != '0;
 
   // The header's first words are for sf_loader, and the coefficients for the core.
   logic unused_bits;

@@ -14,8 +14,8 @@ module sf_top
     parameter int Pr         = 16,           // dense: MACs in an MM unit
     parameter int Pc         = 16,           // dense: couplings that a MAC takes in a cycle
     parameter int Pb         = 4,            // dense: MMTE blocks
-    parameter int Banks      = 4,            // flip: rows of J read in a cycle
-    parameter int UltraBanks = 0,            // flip: how many of the banks are UltraRAM
+    parameter int Banks      = 4,            // flip, sparse: flips served in a cycle
+    parameter int UltraBanks = 0,            // flip, sparse: how many of the banks are UltraRAM
     parameter int Slots      = 1,            // flip: runs in flight
     parameter int JBits      = 8,
     parameter int HBits      = 20,
@@ -24,7 +24,8 @@ module sf_top
     parameter int GainBits   = 10,
     parameter int PumpBits   = 32,
     parameter int Rows       = 0,            // flip: constraints that a job may have
-    parameter int Ways       = 2             // rows priced in a cycle
+    parameter int Ways       = 2,            // rows priced in a cycle
+    parameter int Entries    = 49152         // sparse: places in the lists of J
 ) (
     input logic aclk,
     input logic aresetn, // synchronous
@@ -64,6 +65,7 @@ module sf_top
   localparam int BeatColumns = beat_columns(Engine == EngineDense ? Pc : Spins, JBits);
   localparam int EnergyBits = energy_bits(sum_bits(JBits, Spins), HBits, Spins);
   localparam logic [BuildWords-1:0][31:0] Build = {
+    Entries,
     Ways,
     Rows,
     PumpBits,
@@ -171,6 +173,8 @@ module sf_top
   logic [violation_bits(Rows)-1:0] result_violation;
   logic [Ways-1:0] load_row;
   logic [index_bits(Rows/greater(Ways, 1))-1:0] load_place;
+  logic load_first;
+  logic [index_bits(list_words(Entries, Banks))-1:0] load_word;
   pricing_t loaded_pricing, pricing;
 
   always_comb begin
@@ -182,7 +186,10 @@ module sf_top
       .Spins(Spins),
       .BeatColumns(BeatColumns),
       .Rows(Rows),
-      .Ways(Ways)
+      .Ways(Ways),
+      .Lists(Engine == EngineSparse),
+      .Banks(Banks),
+      .Words(list_words(Entries, Banks))
   ) u_loader (
       .clk_i,
       .rst_ni,
@@ -202,7 +209,9 @@ module sf_top
       .data_o(load_data),
       .row_write_o(load_row),
       .place_o(load_place),
-      .pricing_o(loaded_pricing)
+      .pricing_o(loaded_pricing),
+      .first_o(load_first),
+      .word_o(load_word)
   );
 
   // The trace is for benches and logic analysers, so it stays open here.
@@ -224,7 +233,8 @@ module sf_top
       .GainBits(GainBits),
       .PumpBits(PumpBits),
       .Rows(Rows),
-      .Ways(Ways)
+      .Ways(Ways),
+      .Entries(Entries)
   ) u_core (
       .clk_i,
       .rst_ni,
@@ -265,7 +275,10 @@ module sf_top
       .trace_violation_o(),
       .trace_rows_valid_o(),
       .trace_r_o(),
-      .trace_mu_o()
+      .trace_mu_o(),
+      .load_first_i(load_first),
+      .load_word_i(load_word),
+      .load_list_i(load_data)
   );
   // verilator lint_on PINCONNECTEMPTY
 

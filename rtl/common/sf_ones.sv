@@ -36,8 +36,11 @@ module sf_ones #(
   always_ff @(posedge clk_i) for (int i = 0; i < Bytes; i++) counts_q[i] <= ones(bytes[i]);
 
   always_comb begin
-    count_o = '0;
-    for (int i = 0; i < Bytes; i++) count_o += CountBits'(counts_q[i]);
+    logic [$clog2(Width+1)-1:0] count;
+
+    count = '0;
+    for (int i = 0; i < Bytes; i++) count += $bits(count)'(counts_q[i]);
+    count_o = CountBits'(count);
   end
 
 endmodule

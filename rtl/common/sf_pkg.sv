@@ -6,6 +6,7 @@ package sf_pkg;
 
   localparam int EngineDense = 0;
   localparam int EngineFlip = 1;
+  localparam int EngineSparse = 2;
 
   // Formats that the host relies on (docs/arithmetic.md).
   localparam int UFrac = 16;  // fractional bits of u
@@ -14,6 +15,9 @@ package sf_pkg;
   localparam int PShift = 4;  // p closes 1/16 of the gap to its target in a step
   localparam int StartShift = 3;  // generated start values lie in [-1/8, 1/8)
   localparam int StreamBits = 128;  // a beat of either stream
+
+  localparam int MultiplierBits = 27;  // the wider factor of one DSP slice
+  localparam int ListWays = 3;  // neighbours in a word of the sparse engine's lists
 
   // And those of rows.
   localparam int EntryBits = 16;  // a coefficient
@@ -27,7 +31,7 @@ package sf_pkg;
 
   // The pipeline's lengths. To add a stage, raise one: all other cycles follow from them, here and
   // in the benches and the cycle model, which read this file.
-  localparam int StateCycles = 1;  // a read of a lane's memories; block RAM would want 2
+  localparam int StateCycles = 1;  // a read of a lane's memories; 2 registers a block RAM's output
   localparam int ProductCycles = 1;  // a multiplication
   localparam int BankCycles = 2;  // a read of J, with the RAM's output register; 2 or more
 
@@ -35,6 +39,12 @@ package sf_pkg;
   // a word spans the chip, a register before that.
   localparam int DenseReadCycles = 1 + BankCycles;
   localparam int FlipReadCycles = 2 + BankCycles;
+  // The sparse engine: from reading a word of a list to its updates, how many of those may wait in each
+  // way, and from the end of a pass's updates to its first beat.
+  localparam int WalkCycles = 2 + BankCycles;
+  localparam int UpdateDepth = 32;
+  localparam int SumsCycles = 5;
+  localparam int MaxSeeds = 4;  // start values made in a cycle
   // From a pass's last signs until the u term that they give can be read.
   localparam int BiasCycles = 5 + ProductCycles;
 
@@ -108,30 +118,41 @@ package sf_pkg;
     logic [31:0] bound;    // on a s, which is 2 b - sum(a)
   } row_t;
 
+  // A word of a spin's adjacency list. A coupling of zero is no neighbour.
+  typedef struct packed {
+    logic [15:0] spin;
+    logic [15:0] coupling;
+  } neighbour_t;
+
+  typedef struct packed {
+    logic [31:0] more;  // words of the list after this one
+    neighbour_t [ListWays-1:0] neighbours;
+  } list_t;
+
   // What sf_evolver tells every lane. Each field has room for the widest format, and a lane takes
   // the bits that it needs. An address comes TRead cycles before its data, to pass through a relay.
   typedef struct packed {
     // Steady during a job.
-    logic [17:0] a0;
-    logic [17:0] gamma;
-    logic [17:0] k;
-    logic [17:0] b;
-    logic [17:0] r;
+    logic [17:0]            a0;
+    logic [17:0]            gamma;
+    logic [17:0]            k;
+    logic [17:0]            b;
+    logic [17:0]            r;
     // A write of h and c.
-    logic [19:0] field_group;
-    logic [31:0] h;
-    logic [21:0] gain;
+    logic [19:0]            field_group;
+    logic [31:0]            h;
+    logic [21:0]            gain;
     // A write of the state: start values, or else the lane's own result at TWrite.
-    logic [19:0] write_addr;
-    logic        seed;
-    logic [17:0] seed_x;
-    logic [17:0] seed_y;
+    logic [21:0]            write_addr;
+    logic                   seed;
+    logic [MaxSeeds*18-1:0] seed_x;       // for lanes in turn, side by side
+    logic [MaxSeeds*18-1:0] seed_y;
     // A beat, and what it needs at TState.
-    logic [19:0] group;
-    logic [19:0] addr;
-    logic [18:0] drag;
-    logic [35:0] bias_up;
-    logic [35:0] bias_down;
+    logic [19:0]            group;
+    logic [21:0]            addr;
+    logic [18:0]            drag;
+    logic [36:0]            bias_up;
+    logic [36:0]            bias_down;
   } lane_bus_t;
 
   function automatic int greater(int a, int b);
@@ -196,6 +217,17 @@ package sf_pkg;
       if (c * j_bits <= StreamBits && read_columns % c == 0) columns = c;
     end
     return columns;
+  endfunction
+
+  // Words in each bank of the sparse engine's lists.
+  function automatic int list_words(int entries, int banks);
+    return greater(entries / greater(ListWays * banks, 1), 1);
+  endfunction
+
+  // Start values made in a cycle. Only the sparse engine's steps are short beside a cycle for each spin.
+  function automatic int seeds(int engine, int lanes);
+    if (engine != EngineSparse || lanes % 2 != 0) return 1;
+    return lanes % MaxSeeds == 0 ? MaxSeeds : 2;
   endfunction
 
   // Cycles that sf_divider needs for a value below `count`: one for each bit of the quotient, and

@@ -6,6 +6,7 @@
 module sf_ram #(
     parameter int Width    = 16,
     parameter int AddrBits = 4,
+    parameter int Depth    = 2 ** AddrBits,  // or fewer; an address past it has no word
     // "block", "distributed" or "ultra". Only an attribute uses it, and that needs it untyped.
     // verilator lint_off UNUSEDPARAM
     // verilog_lint: waive explicit-parameter-storage-type
@@ -22,7 +23,7 @@ module sf_ram #(
 );
 
   (* ram_style = Style, no_rw_check *)
-  logic [Width-1:0] memory[2**AddrBits];
+  logic [Width-1:0] memory[Depth];
 
   always_ff @(posedge clk_i) begin
     if (write_i) memory[write_addr_i] <= write_data_i;

@@ -12,8 +12,8 @@ module sf_core
     parameter int Pr = 16,  // dense: MACs in an MM unit
     parameter int Pc = 16,  // dense: couplings that a MAC takes in a cycle
     parameter int Pb = 4,  // dense: MMTE blocks
-    parameter int Banks = 4,  // flip: rows of J read in a cycle
-    parameter int UltraBanks = 0,  // flip: how many of the banks are UltraRAM
+    parameter int Banks = 4,  // flip, sparse: flips served in a cycle
+    parameter int UltraBanks = 0,  // flip, sparse: how many of the banks are UltraRAM
     parameter int Slots = 1,  // flip: runs in flight
     parameter int JBits = 8,
     parameter int HBits = 20,
@@ -23,6 +23,7 @@ module sf_core
     parameter int PumpBits = 32,
     parameter int Rows = 0,  // flip: constraints that a job may have
     parameter int Ways = 2,  // rows priced in a cycle
+    parameter int Entries = 49152,  // sparse: places in the lists of J
     localparam int XBits = FracBits + 2,
     localparam int SpinBits = index_bits(Spins),
     localparam int SumBits = sum_bits(JBits, Spins),
@@ -31,6 +32,7 @@ module sf_core
     localparam int BeatColumns = beat_columns(Engine == EngineDense ? Pc : Spins, JBits),
     localparam int PieceBits = index_bits(Spins / BeatColumns),
     localparam int RankBits = index_bits(Rows / greater(Ways, 1)),
+    localparam int ListBits = index_bits(list_words(Entries, Banks)),
     localparam int ViolationBits = violation_bits(Rows)
 ) (
     input logic clk_i,
@@ -82,7 +84,13 @@ module sf_core
     output logic [ViolationBits-1:0] trace_violation_o,  // with trace_energy_o
     output logic trace_rows_valid_o,  // a rank of a state, ahead of its spins
     output logic [Ways-1:0][ResidualBits-1:0] trace_r_o,
-    output logic [Ways-1:0][PriceBits-1:0] trace_mu_o
+    output logic [Ways-1:0][PriceBits-1:0] trace_mu_o,
+
+    // The sparse engine takes these with j_write_i, in place of load_piece_i and load_j_i. Every spin
+    // needs a list, in consecutive words of bank load_spin_i % Banks. Other engines ignore them.
+    input logic                 load_first_i,  // it is the list's first word
+    input logic  [ListBits-1:0] load_word_i,   // its address in the bank
+    input list_t                load_list_i
 );
 
   sf_rules #(
@@ -102,7 +110,8 @@ module sf_core
       .GainBits(GainBits),
       .PumpBits(PumpBits),
       .Rows(Rows),
-      .Ways(Ways)
+      .Ways(Ways),
+      .Entries(Entries)
   ) u_rules ();
 
   localparam int GroupBits = index_bits(Spins / Lanes);
@@ -110,6 +119,7 @@ module sf_core
   localparam int AddrBits = index_bits(Slots * Spins / Lanes);
   localparam int LocalBits = local_bits(SumBits, HBits);
   localparam int LaneBits = index_bits(Lanes);
+  localparam int Seeds = seeds(Engine, Lanes);
 
   // The controller stops at once, and all else a cycle later, by a reset that comes from a register.
   // It powers up low, so that no assertion sees the cycle before the first reset.
@@ -227,15 +237,16 @@ module sf_core
   // Start values.
   logic [Lanes-1:0] seed_write;
   logic [AddrBits-1:0] seed_addr;
-  logic signed [XBits-1:0] seed_x;
-  logic signed [WordBits-1:0] seed_y;
+  logic [Seeds-1:0][XBits-1:0] seed_x;
+  logic [Seeds-1:0][WordBits-1:0] seed_y;
 
   sf_seeder #(
       .Spins(Spins),
       .Lanes(Lanes),
       .Slots(Slots),
       .FracBits(FracBits),
-      .WordBits(WordBits)
+      .WordBits(WordBits),
+      .Seeds(Seeds)
   ) u_seeder (
       .clk_i,
       .rst_ni(core_rst_n),
@@ -282,7 +293,8 @@ module sf_core
       .FracBits(FracBits),
       .WordBits(WordBits),
       .GainBits(GainBits),
-      .PumpBits(PumpBits)
+      .PumpBits(PumpBits),
+      .Seeds(Seeds)
   ) u_evolver (
       .clk_i,
       .rst_ni(core_rst_n),
@@ -418,6 +430,50 @@ module sf_core
     logic unused_flips;
     assign finish       = 1'b0;
     assign unused_flips = ^{flipped, unpriced, weight, pushes};
+  end else if (Engine == EngineSparse) begin : g_sparse
+    sf_sparse #(
+        .Spins(Spins),
+        .Lanes(Lanes),
+        .Banks(Banks),
+        .UltraBanks(UltraBanks),
+        .Entries(Entries),
+        .JBits(JBits),
+        .HBits(HBits),
+        .FracBits(FracBits),
+        .WordBits(WordBits),
+        .GainBits(GainBits)
+    ) u_engine (
+        .clk_i,
+        .rst_ni(core_rst_n),
+        .last_group_i(last_group),
+        .restart_i(seed),
+        .j_write_i,
+        .j_first_i(load_first_i),
+        .j_row_i(load_spin_i),
+        .j_word_i(load_word_i),
+        .j_list_i(load_list_i),
+        .signs_i(signs),
+        .signs_last_i(signs_last),
+        .signs_group_i(signs_group),
+        .negative_i(negative),
+        .flipped_i(flipped),
+        .beat_o(engine_beat),
+        .fresh_i(fresh),
+        .lanes_i(lanes),
+        .field_write_i(field_writes),
+        .state_write_i(state_writes),
+        .x_o(trace_x_o),
+        .y_o(trace_y_o),
+        .p_o(trace_p_o),
+        .f_o(trace_f_o),
+        .locals_o(locals),
+        .found_o(found),
+        .moved_o(moved)
+    );
+
+    logic unused_others;
+    assign finish = 1'b0;
+    assign unused_others = ^{load_piece_i, load_j_i, notice, notice_last, unpriced, weight, pushes};
   end else begin : g_flip
     sf_flip #(
         .Spins(Spins),
@@ -467,6 +523,9 @@ module sf_core
     assign unused_notice = notice ^ notice_last;
   end
 
+  logic unused_lists;
+  assign unused_lists = ^{load_first_i, load_word_i, load_list_i};
+
   // The best states.
   logic found_valid, found_last, found_fresh, found_final, energy_valid;
   logic [SlotBits-1:0] found_slot;
@@ -496,7 +555,8 @@ module sf_core
       .Lanes(Lanes),
       .Slots(Slots),
       .LocalBits(LocalBits),
-      .Rows(Rows)
+      .Rows(Rows),
+      .Ultra(Engine == EngineSparse && UltraBanks > 0)
   ) u_tracker (
       .clk_i,
       .rst_ni(core_rst_n),

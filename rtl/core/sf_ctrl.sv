@@ -68,7 +68,6 @@ module sf_ctrl
   assign result_free = !result_valid_o || result_ready_i;
   assign busy_o      = state_q != Idle;
   assign seed_o      = state_q == Batch;
-  assign prime_o     = state_q == Prime;
   assign step_o      = state_q == Step && engine_beat_i;
   assign score_o     = state_q == Score && engine_beat_i;
   assign report_o    = state_q == Report && result_free;
@@ -94,8 +93,10 @@ module sf_ctrl
     if (!rst_ni) begin
       state_q        <= Idle;
       result_valid_o <= 1'b0;
+      prime_o        <= 1'b0;
     end else begin
       state_q <= state_d;
+      prime_o <= state_d == Prime;  // a register, as it starts the flip engine's longest path
       if (result_free) result_valid_o <= report_o;
     end
     if (report_o) result_last_o <= pass_last_i;

@@ -21,7 +21,8 @@ module sf_rules
     parameter int GainBits   = 10,
     parameter int PumpBits   = 32,
     parameter int Rows       = 0,
-    parameter int Ways       = 2
+    parameter int Ways       = 2,
+    parameter int Entries    = 49152
 );
 
   function automatic bit in_range(int value, int low, int high);
@@ -34,12 +35,13 @@ module sf_rules
 
   localparam bit Dense = Engine == EngineDense;
   localparam bit Flip = Engine == EngineFlip;
+  localparam bit Sparse = Engine == EngineSparse;
 
-  if (!Dense && !Flip) begin : g_engine
-    $fatal(1, "Engine must be 0 (dense) or 1 (flip)");
+  if (!Dense && !Flip && !Sparse) begin : g_engine
+    $fatal(1, "Engine must be 0 (dense), 1 (flip) or 2 (sparse)");
   end
-  if (!in_range(Spins, 2, 16384)) begin : g_spins
-    $fatal(1, "Spins must be from 2 to 16384");
+  if (!in_range(Spins, 2, 65536)) begin : g_spins
+    $fatal(1, "Spins must be from 2 to 65536");
   end
   if (!in_range(Lanes, 1, StreamBits)) begin : g_lanes
     $fatal(1, "Lanes must be from 1 to 128");
@@ -59,13 +61,13 @@ module sf_rules
   if (Dense && !divides(Lanes, Pr * Pb)) begin : g_beats
     $fatal(1, "Lanes must divide Pr * Pb");
   end
-  if (Dense && Slots != 1) begin : g_dense_slots
-    $fatal(1, "Slots must be 1 for the dense engine");
+  if (!Flip && Slots != 1) begin : g_one_slot
+    $fatal(1, "Slots must be 1, but for the flip engine");
   end
-  if (Flip && !divides(Banks, Lanes)) begin : g_banks
+  if (!Dense && !divides(Banks, Lanes)) begin : g_banks
     $fatal(1, "Banks must divide Lanes");
   end
-  if (Flip && !in_range(UltraBanks, 0, Banks)) begin : g_ultra_banks
+  if (!Dense && !in_range(UltraBanks, 0, Banks)) begin : g_ultra_banks
     $fatal(1, "UltraBanks must be from 0 to Banks");
   end
   if (!in_range(Slots, 1, 64)) begin : g_slots
@@ -92,14 +94,20 @@ module sf_rules
   if (!in_range(Rows, 0, 1024)) begin : g_row_count
     $fatal(1, "Rows must be from 0 to 1024");
   end
-  if (Dense && Rows != 0) begin : g_dense_rows
-    $fatal(1, "Rows must be 0 for the dense engine");
+  if (!Flip && Rows != 0) begin : g_no_rows
+    $fatal(1, "Rows must be 0, but for the flip engine");
   end
   if (!in_range(Ways, 1, MaxWays)) begin : g_ways
     $fatal(1, "Ways must be from 1 to 4");
   end
   if (!divides(Ways, Rows)) begin : g_ranks
     $fatal(1, "Ways must divide Rows");
+  end
+  if (Sparse && !divides(ListWays * Banks, Entries)) begin : g_words
+    $fatal(1, "3 * Banks must divide Entries");
+  end
+  if (Sparse && !in_range(Entries, ListWays * Spins, 1 << 24)) begin : g_entries
+    $fatal(1, "Entries must be from 3 * Spins to 2^24");
   end
 
   // Vivado can take a module with no net for a black box.

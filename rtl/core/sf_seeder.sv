@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 //
-// Writes start values into the lanes, one spin a cycle: the generator's for every run of a batch, or
-// the host's, which go to the first slot.
+// Writes start values into the lanes, Seeds spins a cycle: the generator's for every run of a batch,
+// or the host's, which go to the first slot.
 
 module sf_seeder
   import sf_pkg::*;
@@ -11,6 +11,7 @@ module sf_seeder
     parameter  int Slots     = 1,
     parameter  int FracBits  = 12,
     parameter  int WordBits  = 16,
+    parameter  int Seeds     = 1,
     localparam int XBits     = FracBits + 2,
     localparam int SpinBits  = index_bits(Spins),
     localparam int LaneBits  = index_bits(Lanes),
@@ -40,14 +41,19 @@ module sf_seeder
     input logic signed [    XBits-1:0] host_x_i,
     input logic signed [ WordBits-1:0] host_y_i,
 
-    // A write of x and y: to which lane, if any, and where.
-    output logic        [   Lanes-1:0] write_o,
-    output logic        [AddrBits-1:0] addr_o,
-    output logic signed [   XBits-1:0] x_o,
-    output logic signed [WordBits-1:0] y_o
+    // A write of x and y: to which lanes, if any, and where. Lane i takes value i % Seeds.
+    output logic [   Lanes-1:0]               write_o,
+    output logic [AddrBits-1:0]               addr_o,
+    output logic [   Seeds-1:0][   XBits-1:0] x_o,
+    output logic [   Seeds-1:0][WordBits-1:0] y_o
 );
 
   localparam int Drop = 32 - (FracBits - StartShift + 1);
+  localparam int SeedShift = $clog2(Seeds);
+
+  if (Seeds != 1 << SeedShift || Lanes % Seeds != 0) begin : g_rule
+    $fatal(1, "%m: Seeds must be a power of two that divides Lanes");
+  end
 
   typedef struct packed {
     logic valid;
@@ -56,77 +62,91 @@ module sf_seeder
     logic batch_end;
   } tag_t;
 
-  // Counting the spins into the generator.
-  logic active_q;
+  // Counting the spins into the generators. Past the last spin they fill lanes that nothing reads.
+  logic active_q, run_end, batch_end;
   logic [SpinBits-1:0] spin_q;
   logic [SlotBits-1:0] slot_q;
-  logic [63:0] counter_q, random;
-  tag_t asked_d, asked_q, given;
+  logic [63:0] counter_q;
+  logic [Seeds-1:0] pinned, wanted;
+  tag_t given[Seeds];
 
-  always_comb begin
-    asked_d.valid     = active_q;
-    asked_d.run_end   = active_q && spin_q == last_spin_i;
-    asked_d.batch_end = asked_d.run_end && slot_q == last_slot_i;
-    asked_d.write     = active_q && (!keep_i || slot_q != '0 || (ancilla_i && asked_d.run_end));
-  end
+  assign run_end   = active_q && spin_q >> SeedShift == last_spin_i >> SeedShift;
+  assign batch_end = run_end && slot_q == last_slot_i;
 
   always_ff @(posedge clk_i) begin
-    if (!rst_ni) begin
-      active_q <= 1'b0;
-      asked_q  <= '0;
-    end else begin
-      active_q <= start_i || (active_q && !asked_d.batch_end);
-      asked_q  <= asked_d;
-    end
-    spin_q <= start_i || asked_d.run_end ? '0 : spin_q + 1'b1;
+    active_q <= rst_ni && (start_i || (active_q && !batch_end));
+    spin_q   <= start_i || run_end ? '0 : spin_q + SpinBits'(Seeds);
     if (start_i) slot_q <= '0;
-    else if (asked_d.run_end) slot_q <= slot_q + 1'b1;
+    else if (run_end) slot_q <= slot_q + 1'b1;
     counter_q <= {run_i + 32'(slot_q), 32'(spin_q)};
   end
 
-  sf_generator #(
-      .TagBits($bits(tag_t))
-  ) u_generator (
-      .clk_i,
-      .rst_ni,
-      .key_i(seed_i),
-      .counter_i(counter_q),
-      .tag_i(asked_q),
-      .random_o(random),
-      .tag_o(given)
-  );
+  for (genvar i = 0; i < Seeds; i++) begin : g_seed
+    logic write;
+    tag_t asked_q;
+    logic [63:0] random;
+    logic signed [XBits-1:0] narrow;
+
+    assign pinned[i] = ancilla_i && int'(last_spin_i) % Seeds == i;
+    assign write     = active_q && (!keep_i || slot_q != '0 || (pinned[i] && run_end));
+    assign wanted[i] = given[i].write;
+    assign narrow    = XBits'(signed'(random[31:0]) >>> Drop);
+
+    sf_generator #(
+        .TagBits($bits(tag_t))
+    ) u_generator (
+        .clk_i,
+        .rst_ni,
+        .key_i(seed_i),
+        .counter_i(counter_q | 64'(i)),
+        .tag_i(asked_q),
+        .random_o(random),
+        .tag_o(given[i])
+    );
+
+    always_ff @(posedge clk_i) begin
+      asked_q <= rst_ni ? {active_q, write, run_end, batch_end} : '0;
+
+      if (host_write_i) begin
+        {x_o[i], y_o[i]} <= {host_x_i, host_y_i};
+      end else if (pinned[i] && given[i].run_end) begin
+        {x_o[i], y_o[i]} <= {XBits'(1 << FracBits), WordBits'(0)};
+      end else begin
+        x_o[i] <= widen_i ? (narrow <<< WidenShift) + bias_i : narrow;
+        y_o[i] <= WordBits'(signed'(random[63:32]) >>> Drop);
+      end
+    end
+
+`ifndef SYNTHESIS
+    always_ff @(posedge clk_i) begin
+      if (rst_ni && wanted[i]) known_values : assert (^random !== 1'bx);
+    end
+`endif
+  end
 
   // Dealing them to the lanes. Every run begins a new address.
   logic [LaneBits-1:0] lane_q;
   logic [AddrBits-1:0] addr_q;
-  logic signed [XBits-1:0] narrow, x;
-
-  assign narrow = XBits'(signed'(random[31:0]) >>> Drop);
-  assign x      = widen_i ? (narrow <<< WidenShift) + bias_i : narrow;
 
   always_ff @(posedge clk_i) begin
-    if (!given.valid) begin
+    if (!given[0].valid) begin
       lane_q <= '0;
       addr_q <= '0;
-    end else if (given.run_end || lane_q == LaneBits'(Lanes - 1)) begin
+    end else if (given[0].run_end || lane_q == LaneBits'(Lanes - Seeds)) begin
       lane_q <= '0;
       addr_q <= addr_q + 1'b1;
     end else begin
-      lane_q <= lane_q + 1'b1;
+      lane_q <= lane_q + LaneBits'(Seeds);
     end
 
-    done_o <= rst_ni && given.batch_end;
+    done_o <= rst_ni && given[0].batch_end;
 
     if (host_write_i) begin
       write_o <= Lanes'(1) << host_lane_i;
       addr_o  <= AddrBits'(host_group_i);
-      x_o     <= host_x_i;
-      y_o     <= host_y_i;
     end else begin
-      write_o <= given.write ? Lanes'(1) << lane_q : '0;
+      write_o <= wanted != '0 ? Lanes'(wanted) << lane_q : '0;
       addr_o  <= addr_q;
-      x_o     <= ancilla_i && given.run_end ? XBits'(1 << FracBits) : x;
-      y_o     <= ancilla_i && given.run_end ? '0 : WordBits'(signed'(random[63:32]) >>> Drop);
     end
   end
 
@@ -134,8 +154,8 @@ module sf_seeder
   always_ff @(posedge clk_i) begin : contract
     if (rst_ni) begin
       if (start_i) one_batch_at_a_time : assert (!active_q);
-      if (host_write_i) no_host_write_in_a_batch : assert (!given.valid);
-      if (given.write) known_values : assert (^{random, lane_q, addr_q} !== 1'bx);
+      if (host_write_i) no_host_write_in_a_batch : assert (!given[0].valid);
+      if (wanted != '0) known_place : assert (^{lane_q, addr_q} !== 1'bx);
     end
   end
 `endif

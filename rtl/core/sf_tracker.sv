@@ -10,15 +10,16 @@
 module sf_tracker
   import sf_pkg::*;
 #(
-    parameter  int Spins         = 256,
-    parameter  int Lanes         = 16,
-    parameter  int Slots         = 1,
-    parameter  int LocalBits     = 23,
-    parameter  int Rows          = 0,
+    parameter int Spins = 256,
+    parameter int Lanes = 16,
+    parameter int Slots = 1,
+    parameter int LocalBits = 23,
+    parameter int Rows = 0,
+    parameter bit Ultra = 0,  // the signs ask for UltraRAM in place of distributed RAM
     localparam int ViolationBits = violation_bits(Rows),
-    localparam int SlotBits      = index_bits(Slots),
-    localparam int AddrBits      = index_bits(Slots * Spins / Lanes),
-    localparam int EnergyBits    = LocalBits + $clog2(Spins) - 1
+    localparam int SlotBits = index_bits(Slots),
+    localparam int AddrBits = index_bits(Slots * Spins / Lanes),
+    localparam int EnergyBits = LocalBits + $clog2(Spins) - 1
 ) (
     input logic clk_i,
     input logic rst_ni,
@@ -183,19 +184,40 @@ module sf_tracker
     assign unused_violation                = ^violation_i;
   end
 
-  sf_ram #(
-      .Width(Lanes),
-      .AddrBits(AddrBits + 1),
-      .Style("distributed")
-  ) u_signs (
-      .clk_i,
-      .write_i(valid_i),
-      .write_addr_i({addr_i, !best_side_q[slot_i]}),
-      .write_data_i(up_i),
-      .read_i,
-      .read_addr_i({read_addr_i, best_side_q[read_slot_i]}),
-      .read_data_o(best_up_o)
-  );
+  logic [AddrBits:0] write_addr, read_addr;
+
+  assign write_addr = {addr_i, !best_side_q[slot_i]};
+  assign read_addr  = {read_addr_i, best_side_q[read_slot_i]};
+
+  if (Ultra) begin : g_ultra
+    sf_ram #(
+        .Width(Lanes),
+        .AddrBits(AddrBits + 1),
+        .Style("ultra")
+    ) u_signs (
+        .clk_i,
+        .write_i(valid_i),
+        .write_addr_i(write_addr),
+        .write_data_i(up_i),
+        .read_i,
+        .read_addr_i(read_addr),
+        .read_data_o(best_up_o)
+    );
+  end else begin : g_shallow
+    sf_ram #(
+        .Width(Lanes),
+        .AddrBits(AddrBits + 1),
+        .Style("distributed")
+    ) u_signs (
+        .clk_i,
+        .write_i(valid_i),
+        .write_addr_i(write_addr),
+        .write_data_i(up_i),
+        .read_i,
+        .read_addr_i(read_addr),
+        .read_data_o(best_up_o)
+    );
+  end
 
 `ifndef SYNTHESIS
   always_ff @(posedge clk_i) begin : contract

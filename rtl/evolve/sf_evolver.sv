@@ -18,6 +18,7 @@ module sf_evolver
     parameter  int WordBits  = 16,
     parameter  int GainBits  = 10,
     parameter  int PumpBits  = 32,
+    parameter  int Seeds     = 1,
     localparam int XBits     = FracBits + 2,
     localparam int LaneBits  = index_bits(Lanes),
     localparam int GroupBits = index_bits(Spins / Lanes),
@@ -37,10 +38,10 @@ module sf_evolver
     input logic        [ShiftBits+GainBits-1:0] gain_i,
 
     // Start values, from sf_seeder.
-    input logic        [   Lanes-1:0] seed_write_i,
-    input logic        [AddrBits-1:0] seed_addr_i,
-    input logic signed [   XBits-1:0] seed_x_i,
-    input logic signed [WordBits-1:0] seed_y_i,
+    input logic [   Lanes-1:0]               seed_write_i,
+    input logic [AddrBits-1:0]               seed_addr_i,
+    input logic [   Seeds-1:0][   XBits-1:0] seed_x_i,
+    input logic [   Seeds-1:0][WordBits-1:0] seed_y_i,
 
     // Beats, from sf_ctrl and sf_sequencer.
     input logic                 prime_i,
@@ -208,8 +209,8 @@ module sf_evolver
   // A write's data waits here while its address passes the lanes' relays.
   logic [HBits-1:0] h_q;
   logic [ShiftBits+GainBits-1:0] gain_q;
-  logic [XBits-1:0] seed_x_q;
-  logic [WordBits-1:0] seed_y_q;
+  logic [Seeds*XBits-1:0] seed_x_q;
+  logic [Seeds*WordBits-1:0] seed_y_q;
 
   always_ff @(posedge clk_i) begin
     field_write_o                     <= field_write_i ? Lanes'(1) << field_lane_i : '0;

@@ -1,24 +1,26 @@
 // SPDX-License-Identifier: Apache-2.0
 //
 // One lane: the memories of every Lanes-th spin, the adders that complete f, and the paper's
-// datapath DP. The memories are shallow, so they ask for distributed RAM and leave the block RAM to J.
+// datapath DP. The memories ask for distributed RAM and leave the block RAM to J, but for a deep state.
 
 module sf_lane
   import sf_pkg::*;
 #(
-    parameter  int GroupBits = 4,
-    parameter  int AddrBits  = 4,
-    parameter  int SumBits   = 16,
-    parameter  int HBits     = 20,
-    parameter  int FracBits  = 12,
-    parameter  int WordBits  = 16,
-    parameter  int GainBits  = 10,
-    parameter  bit Priced    = 0,
-    localparam int XBits     = FracBits + 2,
-    localparam int PushBits  = push_bits(WordBits),
-    localparam int BiasBits  = bias_bits(SumBits),
-    localparam int FieldBits = field_bits(SumBits, HBits),
-    localparam int LocalBits = local_bits(SumBits, HBits)
+    parameter  int GroupBits  = 4,
+    parameter  int AddrBits   = 4,
+    parameter  int SumBits    = 16,
+    parameter  int HBits      = 20,
+    parameter  int FracBits   = 12,
+    parameter  int WordBits   = 16,
+    parameter  int GainBits   = 10,
+    parameter  bit Priced     = 0,
+    parameter  int Groups     = 2 ** GroupBits,              // or fewer
+    parameter  bit BlockState = 0,                           // x, y and p ask for block RAM
+    localparam int XBits      = FracBits + 2,
+    localparam int PushBits   = push_bits(WordBits),
+    localparam int BiasBits   = bias_bits(SumBits),
+    localparam int FieldBits  = field_bits(SumBits, HBits),
+    localparam int LocalBits  = local_bits(SumBits, HBits)
 ) (
     input logic clk_i,
 
@@ -62,43 +64,63 @@ module sf_lane
   logic signed [HBits-1:0] h, h_q;
   logic [ShiftBits+GainBits-1:0] gain;
   logic signed [FieldBits-1:0] offset_q;
-  logic signed [XBits-1:0] read_x, next_x;
+  logic signed [XBits-1:0] read_x, next_x, write_x;
   logic signed [WordBits-1:0] next_y, next_p;
-  logic [2*WordBits-1:0] read_y_p;
+  logic [2*WordBits-1:0] read_y_p, write_y_p;
   logic [HBits+ShiftBits+GainBits-1:0] read_h_c;
 
-  sf_ram #(
-      .Width(XBits),
-      .AddrBits(AddrBits),
-      .Style("distributed")
-  ) u_xmem (
-      .clk_i,
-      .write_i,
-      .write_addr_i,
-      .write_data_i(seed_i ? seed_x_i : next_x),
-      .read_i(1'b1),
-      .read_addr_i(addr_i),
-      .read_data_o(read_x)
-  );
+  assign write_x   = seed_i ? seed_x_i : next_x;
+  assign write_y_p = seed_i ? {seed_y_i, WordBits'(0)} : {next_y, next_p};
 
-  // The paper has no p. It shares y's word, which takes fewer LUTs than a memory of its own.
-  sf_ram #(
-      .Width(2 * WordBits),
-      .AddrBits(AddrBits),
-      .Style("distributed")
-  ) u_ymem (
-      .clk_i,
-      .write_i,
-      .write_addr_i,
-      .write_data_i(seed_i ? {seed_y_i, WordBits'(0)} : {next_y, next_p}),
-      .read_i(1'b1),
-      .read_addr_i(addr_i),
-      .read_data_o(read_y_p)
-  );
+  if (BlockState) begin : g_block
+    sf_ram #(
+        .Width(XBits + 2 * WordBits),
+        .AddrBits(AddrBits),
+        .Style("block")
+    ) u_xymem (
+        .clk_i,
+        .write_i,
+        .write_addr_i,
+        .write_data_i({write_x, write_y_p}),
+        .read_i(1'b1),
+        .read_addr_i(addr_i),
+        .read_data_o({read_x, read_y_p})
+    );
+  end else begin : g_shallow
+    sf_ram #(
+        .Width(XBits),
+        .AddrBits(AddrBits),
+        .Style("distributed")
+    ) u_xmem (
+        .clk_i,
+        .write_i,
+        .write_addr_i,
+        .write_data_i(write_x),
+        .read_i(1'b1),
+        .read_addr_i(addr_i),
+        .read_data_o(read_x)
+    );
+
+    // The paper has no p. It shares y's word, which takes fewer LUTs than a memory of its own.
+    sf_ram #(
+        .Width(2 * WordBits),
+        .AddrBits(AddrBits),
+        .Style("distributed")
+    ) u_ymem (
+        .clk_i,
+        .write_i,
+        .write_addr_i,
+        .write_data_i(write_y_p),
+        .read_i(1'b1),
+        .read_addr_i(addr_i),
+        .read_data_o(read_y_p)
+    );
+  end
 
   sf_ram #(
       .Width($bits(read_h_c)),
       .AddrBits(GroupBits),
+      .Depth(Groups),
       .Style("distributed")
   ) u_hmem (
       .clk_i,

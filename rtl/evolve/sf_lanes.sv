@@ -6,19 +6,22 @@
 module sf_lanes
   import sf_pkg::*;
 #(
-    parameter  int Lanes     = 4,
-    parameter  int GroupBits = 4,                           // address h and c
-    parameter  int AddrBits  = 4,                           // address the state
-    parameter  int SumBits   = 16,
-    parameter  int HBits     = 20,
-    parameter  int FracBits  = 12,
-    parameter  int WordBits  = 16,
-    parameter  int GainBits  = 10,
-    parameter  bit Priced    = 0,
-    localparam int XBits     = FracBits + 2,
-    localparam int PushBits  = push_bits(WordBits),
-    localparam int FieldBits = field_bits(SumBits, HBits),
-    localparam int LocalBits = local_bits(SumBits, HBits)
+    parameter  int Lanes      = 4,
+    parameter  int GroupBits  = 4,                           // address h and c
+    parameter  int AddrBits   = 4,                           // address the state
+    parameter  int SumBits    = 16,
+    parameter  int HBits      = 20,
+    parameter  int FracBits   = 12,
+    parameter  int WordBits   = 16,
+    parameter  int GainBits   = 10,
+    parameter  bit Priced     = 0,
+    parameter  int Groups     = 2 ** GroupBits,
+    parameter  bit BlockState = 0,
+    parameter  int Seeds      = 1,                           // start values on the bus
+    localparam int XBits      = FracBits + 2,
+    localparam int PushBits   = push_bits(WordBits),
+    localparam int FieldBits  = field_bits(SumBits, HBits),
+    localparam int LocalBits  = local_bits(SumBits, HBits)
 ) (
     input logic clk_i,
     input lane_bus_t lanes_i,  // from sf_evolver
@@ -84,7 +87,9 @@ module sf_lanes
           .FracBits(FracBits),
           .WordBits(WordBits),
           .GainBits(GainBits),
-          .Priced(Priced)
+          .Priced(Priced),
+          .Groups(Groups),
+          .BlockState(BlockState)
       ) u_lane (
           .clk_i,
           .a0_i(lanes_i.a0[WordBits-1:0]),
@@ -99,8 +104,8 @@ module sf_lanes
           .write_i(state_write_i[lane]),
           .write_addr_i(write_addr),
           .seed_i(seed),
-          .seed_x_i(lanes_i.seed_x[XBits-1:0]),
-          .seed_y_i(lanes_i.seed_y[WordBits-1:0]),
+          .seed_x_i(lanes_i.seed_x[lane%Seeds*XBits+:XBits]),
+          .seed_y_i(lanes_i.seed_y[lane%Seeds*WordBits+:WordBits]),
           .group_i(group),
           .addr_i(addr),
           .drag_i(lanes_i.drag[WordBits:0]),

@@ -46,6 +46,9 @@ module sf_te
   localparam int TStride = TSign - 1;  // a0 y is known
   localparam int TBounce = TSign + ProductCycles;  // and so are r y and gamma y
 
+  // An f that is wider than a multiplier comes a cycle late to the kick, whose sum then has no register.
+  localparam int Late = int'(FieldBits > MultiplierBits);
+
   localparam int DragBits = WordBits + 2;
   localparam int RestBits = WordBits + 3;
   localparam int KickBits = RestBits + 2;
@@ -113,7 +116,7 @@ module sf_te
   // Up to TKicked, the kick.   kicked = saturate(rest + c f)
   logic [ShiftBits+GainBits-1:0] gain_at_field;
   logic signed [KickBits-1:0] kick;
-  logic signed [KickBits:0] sum_d, sum_q;
+  logic signed [KickBits:0] sum_d, sum;
   word_t kicked_d, kicked_q;
 
   if (Priced) begin : g_priced
@@ -124,7 +127,7 @@ module sf_te
     logic signed [XBits-1:0] weight;
     logic [GainBits-1:0] mantissa;
     logic signed [CostBits-1:0] cost;
-    logic signed [KickBits:0] rest_q;
+    logic signed [KickBits:0] rest;
 
     sf_delay #(
         .Width(XBits + GainBits),
@@ -160,12 +163,18 @@ module sf_te
         .value_i(kick),
         .value_o(cost)
     );
+    sf_delay #(
+        .Width(KickBits + 1),
+        .Cycles(1 + Late)
+    ) u_pushed_rest (
+        .clk_i,
+        .data_i((KickBits + 1)'(rest_at_push) - (KickBits + 1)'(push_i)),
+        .data_o(rest)
+    );
 
-    always_ff @(posedge clk_i) rest_q <= (KickBits + 1)'(rest_at_push) - (KickBits + 1)'(push_i);
-
-    assign sum_d = rest_q + (KickBits + 1)'(cost);
+    assign sum_d = rest + (KickBits + 1)'(cost);
   end else begin : g_plain
-    logic signed [RestBits-1:0] rest_q;
+    logic signed [RestBits-1:0] rest;
     logic unused_prices;
 
     sf_delay #(
@@ -176,17 +185,24 @@ module sf_te
         .data_i(gain_i),
         .data_o(gain_at_field)
     );
+    sf_delay #(
+        .Width(RestBits),
+        .Cycles(1 + Late)
+    ) u_plain_rest (
+        .clk_i,
+        .data_i(rest_at_push),
+        .data_o(rest)
+    );
 
-    always_ff @(posedge clk_i) rest_q <= rest_at_push;
-
-    assign sum_d         = (KickBits + 1)'(rest_q) + (KickBits + 1)'(kick);
+    assign sum_d         = (KickBits + 1)'(rest) + (KickBits + 1)'(kick);
     assign unused_prices = ^{weight_i, push_i};
   end
 
   sf_gain #(
       .InBits(FieldBits),
       .GainBits(GainBits),
-      .OutBits(KickBits)
+      .OutBits(KickBits),
+      .Split(Late != 0)
   ) u_kick (
       .clk_i,
       .value_i(f_i),
@@ -197,14 +213,19 @@ module sf_te
       .InBits(KickBits + 1),
       .OutBits(WordBits)
   ) u_kicked (
-      .value_i(sum_q),
+      .value_i(sum),
       .value_o(kicked_d)
   );
+  sf_delay #(
+      .Width(KickBits + 1),
+      .Cycles(1 - Late)
+  ) u_sum (
+      .clk_i,
+      .data_i(sum_d),
+      .data_o(sum)
+  );
 
-  always_ff @(posedge clk_i) begin
-    sum_q    <= sum_d;
-    kicked_q <= kicked_d;
-  end
+  always_ff @(posedge clk_i) kicked_q <= kicked_d;
 
   // Up to TSign, the move, and then the wall.   moved = x + a0 kicked
   x_t x_at_stride;

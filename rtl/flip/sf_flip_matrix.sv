@@ -130,6 +130,7 @@ module sf_flip_matrix
         .flipped_i(bank_flipped),
         .negative_i(bank_negative),
         .flip_o(flip[bank]),
+        .ready_i(1'b1),
         .row_o(row),
         .negative_o(flip_negative[bank]),
         .drained_o(drained[bank]),

@@ -26,11 +26,12 @@ module sf_flip_queue
     input logic [    Width-1:0] flipped_i,
     input logic [    Width-1:0] negative_i,
 
-    output logic               flip_o,      // a flip is served
+    output logic               flip_o,      // a flip is on offer
+    input  logic               ready_i,     // and is served
     output logic [RowBits-1:0] row_o,       // group * Width + the spin's place
     output logic               negative_o,  // its new sign; low without flip_o
-    output logic               drained_o,   // the pass has no flip after this cycle
-    input  logic               finish_i     // only with drained_o
+    output logic               drained_o,   // the pass has no flip besides that one
+    input  logic               finish_i     // only with drained_o, and with no flip left unserved
 );
 
   localparam int CountBits = $clog2(Width + 1);
@@ -107,21 +108,23 @@ module sf_flip_queue
   assign negative_o = serving_q && negative;
   assign row_o      = RowBits'(int'(word_q.group) * Width) + RowBits'(place);
   assign drained_o  = serving_q && word_q.last && !several_q;
-  assign take       = !serving_q || finish_i || (!word_q.last && !several_q);
+  assign take       = !serving_q || finish_i || (ready_i && !word_q.last && !several_q);
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) serving_q <= 1'b0;
     else if (take) serving_q <= head_valid;
 
     if (take) word_q <= head;
-    else {word_q.flipped, word_q.count} <= {rest, word_q.count - CountBits'(several_q)};
-    several_q <= take ? int'(head.count) > 1 : int'(word_q.count) > 2;
+    else if (ready_i)
+      {word_q.flipped, word_q.count} <= {rest, word_q.count - CountBits'(several_q)};
+    if (take) several_q <= int'(head.count) > 1;
+    else if (ready_i) several_q <= int'(word_q.count) > 2;
   end
 
 `ifndef SYNTHESIS
   always_ff @(posedge clk_i) begin : contract
     if (rst_ni) begin
-      if (finish_i) finish_when_drained : assert (drained_o);
+      if (finish_i) finish_when_drained : assert (drained_o && (ready_i || !flip_o));
       known_controls : assert (^{flip_o, negative_o, drained_o} !== 1'bx);
       if (flip_o) known_row : assert (^row_o !== 1'bx);
     end

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from scripts.vivado.vectors import folder_jobs, short_job
 from spinfork.machine.arithmetic import Widths
-from spinfork.machine.configs import DENSE, FLIP, Config
+from spinfork.machine.configs import DENSE, FLIP, SPARSE, Config
+from spinfork.machine.lists import LIST_WAYS
 from spinfork.machine.program import Program
 
 _NARROW = Widths(j_bits=3, h_bits=4, frac_bits=7, word_bits=10, gain_bits=5, pump_bits=17)
@@ -23,6 +24,8 @@ SMALL = {
         Config("lone_flip", FLIP, 10, 2, _NARROW, banks=1),
         # A constraint unit, whose lists, prices and multipliers a first job fills only in part.
         Config("small_rows", FLIP, 9, 3, _WIDE, banks=1, slots=2, rows=9, ways=3),
+        # Lists of several words, and a last group that the seeder fills past the last spin.
+        Config("small_sparse", SPARSE, 12, 4, _WIDE, banks=2, ultra_banks=1, entries=432),
     )
 }
 
@@ -30,7 +33,9 @@ SMALL = {
 def awkward_sizes(config: Config) -> list[int]:
     """The least sizes, and those beside each width at which the core cuts up a problem."""
     beside = [config.lanes, config.pc] if config.engine == DENSE else [config.lanes, config.banks]
-    past = [config.beat_columns, config.pr * config.pb]
+    past = (
+        [config.beat_columns, config.pr * config.pb] if config.engine != SPARSE else [LIST_WAYS + 1]
+    )
     sizes = {1, 2, 20, *(width - 1 for width in beside), *(width + 1 for width in beside + past)}
     if config.name in SMALL:
         sizes |= {config.spins - 1, config.spins}

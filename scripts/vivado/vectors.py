@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from scripts.cycle_model import flip_traces, job_cycles, rows_of
+from scripts.cycle_model import flip_traces, job_cycles, layout_of
 from spinfork.backends.hardware import packets
 from spinfork.backends.hardware.driver import cycle_limit
 from spinfork.backends.hardware.registers import CONSTANTS, REGISTERS
@@ -80,7 +80,7 @@ def result_packet(program: Program, config: Config) -> bytes:
         up = np.pad(spins > 0, (0, -len(spins) % size)).reshape(-1, size)
         beats = np.pad(up, ((0, 0), (0, STREAM_BITS - size)))
         packet += struct.pack("<qq", *scores) + np.packbits(beats, bitorder="little").tobytes()
-    cycles = job_cycles(flip_traces(program), config, rows_of(program, config))
+    cycles = job_cycles(flip_traces(program), config, layout_of(program, config))
     return packet + struct.pack("<QII", cycles, program.runs, 0)
 
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 //
-// With at most Slots passes inside and any pattern of flips, sf_flip_queue never overflows. It gives
+// With at most Slots passes inside and any flips and stalls, sf_flip_queue never overflows. It gives
 // out every flip once, in order, with its sign and within its own pass, and it never rests for long
 // while a whole pass waits. It is compared with a plain table of the flips that are owed.
 
@@ -17,6 +17,7 @@ module sf_flip_queue_proof
     input logic             last_i,
     input logic [Width-1:0] flipped_i,
     input logic [Width-1:0] negative_i,
+    input logic             ready_i,
     input logic             finish_i
 );
 
@@ -52,10 +53,11 @@ module sf_flip_queue_proof
     for (int i = 0; i < Depth; i++) if (at == count_t'(i)) placed[i*Width+:Width] = bits;
   endfunction
 
-  table_t owed_q, negative_q, served, arriving, arriving_negative;
+  table_t owed_q, negative_q, offered, served, arriving, arriving_negative;
   count_t passes_q, rested_q;  // whole passes inside; cycles in which one has waited in vain
 
-  assign served            = table_t'(flip_o) << row_o;
+  assign offered           = table_t'(flip_o) << row_o;
+  assign served            = table_t'(flip_o && ready_i) << row_o;
   assign arriving          = signs_i ? placed(flipped_i, place(passes_q, group_i)) : '0;
   assign arriving_negative = arriving & placed(negative_i, place(passes_q, group_i));
 
@@ -77,16 +79,16 @@ module sf_flip_queue_proof
   always_comb begin
     assume (!signs_i || passes_q < count_t'(Slots));
     assume (!signs_i || last_i || int'(group_i) < Groups - 1);
-    assume (!finish_i || drained_o);
+    assume (!finish_i || (drained_o && (ready_i || !flip_o)));
 
     if (live_o) begin
       no_overflow : assert (queued + count_t'(u_dut.push) <= count_t'(Depth));
       keeps_moving : assert (rested_q <= count_t'(Latency));
       if (flip_o) begin
-        the_first_flip_owed : assert (int'(row_o) < Rows && served == (owed_q & -owed_q));
-        with_its_sign : assert (negative_o == ((negative_q & served) != '0));
+        the_first_flip_owed : assert (int'(row_o) < Rows && offered == (owed_q & -owed_q));
+        with_its_sign : assert (negative_o == ((negative_q & offered) != '0));
       end
-      if (drained_o) nothing_is_lost : assert (passes_q != 0 && Rows'(owed_q & ~served) == '0);
+      if (drained_o) nothing_is_lost : assert (passes_q != 0 && Rows'(owed_q & ~offered) == '0);
 
       as_full_as_it_gets : cover (u_dut.serving_q && queued == count_t'(Depth - 1));
       a_pass_with_no_flip : cover (finish_i && !flip_o && passes_q == count_t'(Slots));

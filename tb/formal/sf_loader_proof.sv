@@ -33,6 +33,7 @@ module sf_loader_proof
   logic [Ways-1:0] row_write_o;
   logic [sf_pkg::index_bits(Rows/Ways)-1:0] place_o;
   sf_pkg::pricing_t pricing_o;
+  logic first_o, word_o;
 
   sf_first_reset u_reset (.*);
   sf_loader #(
@@ -139,7 +140,7 @@ module sf_loader_proof
     always_comb begin
       if (live_o) begin
         unsound_rows_are_not_loaded :
-        assert (!u_dut.g_rows.u_rows.spoilt_q || loaded_o[PacketRows] == 0);
+        assert (!u_dut.spoilt_q || loaded_o[PacketRows] == 0);
         assert (int'(ranks) <= Rows / Ways);
         if (in_body && u_dut.kind_q[PacketPrices]) begin
           assert ($onehot(turn) && 8'(place_o) < ranks && (turn[1:0] == '0 || place_o == '0));

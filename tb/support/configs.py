@@ -20,6 +20,10 @@ WIDEST_ROWS = (
     dict(Engine=1, Spins=8, Lanes=2, Banks=1, UltraBanks=0, Slots=1, Rows=8, Ways=4) | GREATEST
 )
 
+ODD_SPARSE = dict(Engine=2, Spins=30, Lanes=6, Banks=3, UltraBanks=1, Entries=900) | NARROW
+LEAST_SPARSE = dict(Engine=2, Spins=2, Lanes=1, Banks=1, UltraBanks=0, Entries=6) | LEAST
+WIDEST_SPARSE = dict(Engine=2, Spins=12, Lanes=4, Banks=2, UltraBanks=0, Entries=144) | GREATEST
+
 # Few lanes make long addresses out of little logic: nine bits, and ten.
 DEEP_DENSE = dict(Engine=0, Spins=320, Lanes=1, Pr=2, Pc=32, Pb=1) | STANDARD | dict(JBits=4)
 DEEP_FLIP = dict(Engine=1, Spins=64, Lanes=1, Banks=1, UltraBanks=0, Slots=16) | STANDARD

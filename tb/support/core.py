@@ -5,10 +5,10 @@ from cocotb.triggers import RisingEdge, with_timeout
 from cocotb_bus.drivers import BusDriver
 
 from spinfork.backends.hardware.driver import cycle_limit
-from spinfork.machine.configs import Config
+from spinfork.machine.configs import SPARSE, Config
 from spinfork.machine.reference import trajectory
 from tb.support.bench import PERIOD_NS, Bench, chance, write
-from tb.support.programs import best_of, in_groups, j_writes, job_of
+from tb.support.programs import best_of, in_groups, j_writes, job_of, list_writes
 from tb.support.rows import pricing_of, row_writes
 from tb.support.trace import Follower
 
@@ -19,7 +19,7 @@ class Loader(BusDriver):
     _signals = {  # noqa: RUF012 (cocotb-bus's own attribute)
         **{kind: f"{kind}_write_i" for kind in ("j", "field", "state", "entry", "row")},
         **{name: f"load_{name}_i" for name in ("spin", "piece", "h", "gain", "x", "y")},
-        **{name: f"load_{name}_i" for name in ("place", "entries")},
+        **{name: f"load_{name}_i" for name in ("place", "entries", "first", "word", "list")},
         "numbers": "load_row_i",
         "couplings": "load_j_i",
     }
@@ -43,10 +43,12 @@ class CoreBench(Bench):
         """Write what the core does not hold yet."""
         j = program.couplings.matrix.toarray()
         if not np.array_equal(j, self.loaded):
-            await self.loader.send(
-                dict(j=1, spin=row, piece=piece, couplings=data)
-                for row, piece, data in j_writes(j, self.config)
-            )
+            if self.config.engine == SPARSE:
+                writes = (dict(j=1, **each) for each in list_writes(j, self.config.banks))
+            else:
+                pieces = j_writes(j, self.config)
+                writes = (dict(j=1, spin=row, piece=at, couplings=data) for row, at, data in pieces)
+            await self.loader.send(writes)
             self.loaded = j
         fields = enumerate(zip(program.fields, program.gains, strict=True))
         await self.loader.send(dict(field=1, spin=i, h=h, gain=gain) for i, (h, gain) in fields)

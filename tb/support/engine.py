@@ -8,13 +8,15 @@ import random
 
 import cocotb
 import numpy as np
+from scipy import sparse
 
 from scripts.cycle_model import flips_of, last_beat
+from scripts.sparse_model import Lists
 from spinfork.machine.arithmetic import limits
-from spinfork.machine.configs import DENSE, FLIP, Config
+from spinfork.machine.configs import DENSE, FLIP, SPARSE, Config
 from tb.support.bench import Bench, chance
 from tb.support.passes import random_signs
-from tb.support.programs import in_groups, j_writes, random_couplings
+from tb.support.programs import in_groups, j_writes, list_writes, random_couplings
 from tb.support.timeline import T_NEXT, T_NOTICE, T_READ, T_SIGN, T_SUM, Timeline
 
 
@@ -22,28 +24,37 @@ class EngineBench:
     def __init__(self, tb, engine):
         self.tb = tb
         self.config = Config.from_parameters("bench", tb.parameters | {"Engine": engine})
-        self.dense = engine == DENSE
+        self.dense, self.sparse = engine == DENSE, engine == SPARSE
 
     @classmethod
     async def start(cls, dut):
-        return cls(await Bench.start(dut), {"sf_dense": DENSE, "sf_flip": FLIP}[dut._name])
+        engines = {"sf_dense": DENSE, "sf_flip": FLIP, "sf_sparse": SPARSE}
+        return cls(await Bench.start(dut), engines[dut._name])
 
     async def load(self, j):
         """Write J, with idle cycles between some writes."""
         self.j = j
         last = len(j) - 1
         size = {"last_spin": last} if self.dense else {"last_group": last // self.config.lanes}
-        self.steady = size | {"j_write": 0, "signs": 0, "notice" if self.dense else "hold": 0}
-        self.steady |= {"field_write": 0}
+        self.steady = size | {"j_write": 0, "signs": 0, "field_write": 0}
+        self.steady[("notice", "hold", "restart")[self.config.engine]] = 0
         line, cycle = Timeline(self.steady, quiet={"beat": 0}), 0
         for group in range(self.config.spins // self.config.lanes):
             line.drive(group, lanes=dict(field_group=group))
             line.drive(group + T_READ, field_write=-1, lanes=dict(h=0))
-        for row, piece, data in j_writes(j, self.config):
-            line.drive(cycle, j_write=1, j_row=row, j_piece=piece, j_data=data)
+        for write in self._writes(j):
+            line.drive(cycle, j_write=1, **write)
             cycle += 1 + chance(0.1)
         line.expect(cycle + len(self.tb.inputs["j_row"]))  # time for the dividers
         await line.play(self.tb)
+
+    def _writes(self, j):
+        if self.sparse:
+            for each in list_writes(j, self.config.banks):
+                yield dict(j_row=each.pop("spin"), **{f"j_{name}": each[name] for name in each})
+        else:
+            for row, piece, data in j_writes(j, self.config):
+                yield dict(j_row=row, j_piece=piece, j_data=data)
 
     def _answer(self, line, cycle, signs, flips, group):
         """What the evolver sends back for a beat."""
@@ -68,15 +79,20 @@ class EngineBench:
         for cycle, (slot, group) in enumerate(places):
             self._answer(line, cycle, signs[slot, 0], flips[slot, 0], group)
             seen[slot, group] = cycle
-            if not self.dense:
+            if "hold" in tb.inputs:
                 line.drive(cycle, hold=1)
-        beat, end = 0, last_beat(flips, 0, self.config)
+        lists = Lists.of(sparse.csr_array(self.j), lanes) if self.sparse else None
+        beat, end = 0, last_beat(flips, 0, self.config, lists)
+        for cycle in range(groups) if self.sparse else ():  # start values take at least this long
+            await tb.tick(**self.steady | dict(restart=cycle == 0))
         for cycle in range(end + 3 * T_NEXT):
             if cycle == cycles:
                 return await tb.tick(reset=True)
             state, addr = divmod(beat, len(places))
             slot, group = places[addr]
-            line.drive(cycle, beat_last=group == groups - 1, lanes=dict(group=group, addr=addr))
+            line.drive(cycle, lanes=dict(group=group, addr=addr))
+            if not self.sparse:
+                line.drive(cycle, beat_last=group == groups - 1)
             if not self.dense:
                 line.drive(cycle, fresh=state == 0)
             await line.play_cycle(tb, cycle)

@@ -2,8 +2,10 @@
 
 import random
 from dataclasses import fields
+from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
 from spinfork.backends.hardware.packets import job_registers
 from spinfork.backends.reference import ReferenceBackend
@@ -15,6 +17,7 @@ from spinfork.machine.arithmetic import (
     encode_gains,
     limits,
 )
+from spinfork.machine.lists import lists
 from spinfork.machine.program import Couplings, Program
 from tb.support.bench import chance, pack, pick, record, word
 
@@ -110,6 +113,17 @@ def j_writes(j, config):
     for row, values in enumerate(j):
         for piece, at in enumerate(range(0, len(values), columns)):
             yield row, piece, pack(values[at : at + columns], config.widths.j_bits)
+
+
+def list_writes(j, banks):
+    """Each write of J's lists, by the names of sf_core's ports."""
+    starts, spins, couplings = lists(sparse.csr_array(j))
+    filled = [0] * banks
+    for spin, (start, end) in enumerate(pairwise(starts)):
+        for at in range(start, end):
+            beat = pack([*spins[at] << 16 | couplings[at] % 2**16, end - at - 1], 32)
+            yield dict(spin=spin, first=at == start, word=filled[spin % banks], list=beat)
+            filled[spin % banks] += 1
 
 
 def in_groups(values, lanes, filler=None):

@@ -6,7 +6,7 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 from cocotb_bus.monitors import BusMonitor
 
-from scripts.cycle_model import flips_of, job_cycles, rows_of
+from scripts.cycle_model import flips_of, job_cycles, layout_of
 from spinfork.machine.rows import PRICE_BITS, RESIDUAL_BITS
 from tb.support.bench import read, unpack
 from tb.support.runner import SEED
@@ -33,7 +33,7 @@ class Follower:
 
     def __init__(self, core, clock, config):
         self.config = config
-        self.program = self.runs = self.rows = self.passes = self.beats = self.ranks = None
+        self.program = self.runs = self.layout = self.passes = self.beats = self.ranks = None
         self.bits = {name: len(getattr(core, f"trace_{name}_o")) // config.lanes for name in "xypf"}
         trace = {name: f"trace_{name}_o" for name in ("valid", *"xypf")}
         Watcher(core, clock, self._compare_beat, **trace)
@@ -51,8 +51,8 @@ class Follower:
             for step in range(program.steps + 1)
             for run in range(first, min(first + slots, program.runs))
         ]
-        self.program, self.runs, self.rows = program, runs, rows_of(program, self.config)
-        self.ranks = itertools.product(passes, range(self.rows.ranks if self.rows else 0))
+        self.program, self.runs, self.layout = program, runs, layout_of(program, self.config)
+        self.ranks = itertools.product(passes, range(self.layout.ranks if program.pricing else 0))
         self.passes, self.beats = iter(passes), itertools.product(passes, groups)
 
     def check_complete(self):
@@ -61,7 +61,7 @@ class Follower:
     def cycles(self):
         """What the cycle model gives for the job, if no result has to wait."""
         signs = np.array([[state.s for state in run] for run in self.runs])
-        return job_cycles(flips_of(signs), self.config, self.rows)
+        return job_cycles(flips_of(signs), self.config, self.layout)
 
     def _place(self, run, step):
         program = self.program
@@ -87,9 +87,9 @@ class Follower:
         (run, step), rank = next(self.ranks)
         for name, bits in ("residuals", RESIDUAL_BITS), ("multipliers", PRICE_BITS):
             found = unpack(beat[name], bits, self.config.ways)
-            expected = self.rows.placed(getattr(self.runs[run][step], name))[rank].tolist()
+            expected = self.layout.placed(getattr(self.runs[run][step], name))[rank].tolist()
             assert found == expected, (
-                f"{self._place(run, step)}, rows {self.rows.rows[rank].tolist()}: "
+                f"{self._place(run, step)}, rows {self.layout.rows[rank].tolist()}: "
                 f"the {name} are {found} in the RTL and {expected} in the reference"
             )
 

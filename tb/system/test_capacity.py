@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from spinfork.backends.hardware.samples import with_rows
+from spinfork.backends.hardware.samples import random_graph, with_rows
 from spinfork.machine.arithmetic import Coefficients, encode_gains, limits
-from spinfork.machine.configs import all_configs
+from spinfork.machine.configs import SPARSE, all_configs
 from spinfork.machine.program import Couplings, Program
 from spinfork.machine.reference import trajectory
 from spinfork.machine.rows import EPOCH
@@ -19,12 +20,14 @@ STEPS = 4
 def spin_glass(config, rng):
     """Random J and h, and a run for every slot."""
     widths, spins, top = config.widths, config.spins, config.coupling_range[1]
-    upper = np.triu(rng.integers(-top, top + 1, (spins, spins), dtype=np.int16), 1)
+    upper = random_graph(config, spins, rng)
+    upper.data = rng.integers(-top, top + 1, upper.nnz)
+    degree = 1 + 2 * upper.nnz / spins
     return Program(
         widths,
         Couplings(upper + upper.T),
         rng.integers(-top, top + 1, spins),
-        encode_gains(rng.uniform(0.8, 1.6, spins) / (top * spins**0.5), widths),
+        encode_gains(rng.uniform(0.8, 1.6, spins) / (top * degree**0.5), widths),
         Coefficients.fold(widths, STEPS, dt=1.0, gamma=0.1, k=0.1, b=0.3, r=0.3, u=-top / spins),
         STEPS,
         runs=config.slots,
@@ -39,16 +42,22 @@ def extreme(glass, config):
     widths, spins = config.widths, config.spins
     j, h, u = (limits(bits)[0] for bits in (widths.j_bits, widths.h_bits, widths.u_bits))
     up = np.full((1, spins), widths.one)
+    if config.engine == SPARSE:  # whose lowest field is a star's
+        upper = sparse.csr_array(
+            ([j] * (spins - 1), ([0] * (spins - 1), range(1, spins))), (spins, spins)
+        )
+    else:
+        upper = sparse.csr_array(np.triu(np.full((spins, spins), j), 1))
     program = replace(
         glass,
-        couplings=Couplings(j * (1 - np.eye(spins, dtype=np.int16))),
+        couplings=Couplings(upper + upper.T),
         fields=np.full(spins, h),
         coefficients=Coefficients(u=u),
         steps=1,
         runs=1,
         start=(up, 0 * up),
     )
-    assert {state.energy for state in trajectory(program)} == {-spins * (j * (spins - 1) // 2 + h)}
+    assert {state.energy for state in trajectory(program)} == {-j * upper.nnz - h * spins}
     return program
 
 

@@ -2,10 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from scripts.cycle_model import flip_traces, job_cycles, rows_of
-from spinfork.machine.configs import get_config
+import spinfork
+from scripts.cycle_model import flip_traces, job_cycles, layout_of
+from spinfork.backends.hardware.packets import BEAT_BYTES, couplings_packet, fields_packet
+from spinfork.machine.configs import configs_holding, get_config
+from spinfork.machine.pace import expected_cycles
+from spinfork.solver import Options, plan
 from tb.support.programs import random_program
 
 
@@ -29,8 +34,36 @@ def test_rows1k_with_every_slot_in_use(programs_of, data):
     config = get_config("rows1k")
     path = data("qaplib/nug30.txt")
     [program] = programs_of(path, "rows1k", 1000, runs=config.slots, tunings=["automatic"])
-    cycles = job_cycles(flip_traces(program), config, rows_of(program, config))
+    cycles = job_cycles(flip_traces(program), config, layout_of(program, config))
     assert cycles / (config.slots * 1000) <= 40
+
+
+@pytest.mark.parametrize(("graph", "most"), [("G81", 550), ("G55", 200), ("G63", 700)])
+def test_sparse_targets_by_the_model(programs_of, data, graph, most):
+    config = get_config("sparse20k")
+    [program] = programs_of(data(f"gset/{graph}.txt"), config.name, 1000, tunings=["automatic"])
+    assert job_cycles(flip_traces(program), config, layout_of(program, config)) / 1000 <= most
+
+
+def test_g81_loads_in_a_cycle_for_each_word_and_spin(programs_of, data):
+    [program] = programs_of(data("gset/G81.txt"), "sparse20k", 1, tunings=["automatic"])
+    sent = couplings_packet(program, get_config("sparse20k")) + fields_packet(program)
+    assert len(sent) // BEAT_BYTES == 60_002
+
+
+@pytest.mark.parametrize("graph", ["G1", "G11", "G14", "G22", "G32", "G35"])
+def test_the_choice_of_a_configuration_is_the_models_fastest(programs_of, data, graph):
+    path, cycles = data(f"gset/{graph}.txt"), {}
+    problem = spinfork.read(path)
+    [program] = programs_of(path, "sparse20k", 1000, tunings=["automatic"])
+    flips = flip_traces(program)
+    for config in configs_holding(problem.size):
+        runs = np.repeat(flips, min(config.slots, 4), axis=0)
+        cycles[config] = job_cycles(runs, config, layout_of(program, config)) / len(runs) / 1000
+        assert expected_cycles(config, program.couplings.matrix) == pytest.approx(
+            cycles[config], rel=0.4
+        )
+    assert cycles[plan(problem, Options(backend="rtl")).config] <= 1.05 * min(cycles.values())
 
 
 @pytest.mark.parametrize(

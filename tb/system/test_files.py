@@ -82,3 +82,12 @@ def test_generated_instances_with_rows(compare, programs_of):
     programs += programs_of(EXAMPLES / "cities12.tsp", **automatic)
     assert [program.pricing is not None for program in programs] == [True, False, True]
     compare(get_config("rows256"), programs)
+
+
+def test_gset_on_the_sparse_engine(compare, programs_of, data):
+    programs = []
+    for graph, steps in ("G55", 30), ("G63", 20), ("G81", 10):
+        path = data(f"gset/{graph}.txt")
+        programs += programs_of(path, "sparse20k", steps, tunings=["automatic"])
+    programs += programs_of(EXAMPLES / "maxcut250.txt", "sparse20k", 10, runs=2)
+    compare(get_config("sparse20k"), programs)

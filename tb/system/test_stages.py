@@ -22,9 +22,16 @@ def longer(text, names):
         (LENGTHS[:1], "core.py::test[odd_flip]"),
         (LENGTHS[1:2], "core.py::test[least_dense]"),
         (LENGTHS, "core.py::test[odd_dense]"),
+        (LENGTHS, "core.py::test[widest_sparse]"),
         (LENGTHS, "core_priced.py::test[widest]"),
     ],
-    ids=["block RAM state", "slower multipliers", "all three", "all three, with rows"],
+    ids=[
+        "block RAM state",
+        "slower multipliers",
+        "all three",
+        "all three, sparse",
+        "all three, with rows",
+    ],
 )
 def test_a_core_with_more_stages_has_the_references_bits_and_the_models_cycles(
     tmp_path, names, core

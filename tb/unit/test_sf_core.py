@@ -19,6 +19,9 @@ test = bench(
     odd_flip=configs.ODD_FLIP,
     least_dense=configs.LEAST_DENSE,
     widest_flip=configs.WIDEST_FLIP,
+    odd_sparse=configs.ODD_SPARSE,
+    least_sparse=configs.LEAST_SPARSE,
+    widest_sparse=configs.WIDEST_SPARSE,
 )
 
 

@@ -25,7 +25,7 @@ def new_pass(p):
     return beats, flips
 
 
-async def serve(tb, cycles, patience):
+async def serve(tb, cycles, patience, stalls=0.0):
     """Keep Slots passes inside. `patience` is how long a drained pass waits to be finished."""
     noise = dict.fromkeys(("last", "group", "flipped", "negative"))
     beats, passes, finished, drained, serving = deque(), deque(), 0, False, False
@@ -34,16 +34,19 @@ async def serve(tb, cycles, patience):
             beats, flips = new_pass(tb.p)
             passes.append(flips)
         send, finish = bool(beats) and chance(0.9), drained and chance(1 / patience)
-        await tb.tick(signs=send, finish=finish, **beats.popleft() if send else noise)
+        ready = not chance(stalls)
+        await tb.tick(signs=send, finish=finish, ready=ready, **beats.popleft() if send else noise)
         if tb["flip"]:
-            row, negative = passes[0].popleft()
-            tb.check(row=row, negative=negative, drained=not passes[0])
+            row, negative = passes[0][0]
+            tb.check(row=row, negative=negative, drained=len(passes[0]) == 1)
+            if ready:
+                passes[0].popleft()
         elif tb["drained"]:
             assert not passes[0], "a pass was drained with flips left"
         else:
             assert not drained, "a drained pass went on without finish_i"
         serving = serving or tb["flip"]
-        drained = tb["drained"] and not finish
+        drained = tb["drained"] and not finish and not passes[0]
         if finish:
             passes.popleft()
             finished += 1
@@ -53,8 +56,8 @@ async def serve(tb, cycles, patience):
 @cocotb.test()
 async def flips_leave_in_order_however_full_the_queue(dut):
     tb = await Bench.start(dut)
-    for patience in (1, 30):
-        finished, served = await serve(tb, 1500, patience)
+    for patience, stalls in (1, 0), (30, 0), (1, 0.4):
+        finished, served = await serve(tb, 1500, patience, stalls)
         assert finished > 20 and served
         await tb.tick(reset=True)
 

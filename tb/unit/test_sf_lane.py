@@ -9,7 +9,11 @@ from tb.support.runner import bench
 from tb.support.timeline import T_FIELD, T_NEXT, T_READ, T_SIGN, T_STATE, T_SUM, T_WRITE, Timeline
 
 COMMON = dict(GroupBits=1, AddrBits=2, FracBits=8, WordBits=11, GainBits=6)
-test = bench("sf_lane", wide_h=COMMON | dict(SumBits=7, HBits=10))
+test = bench(
+    "sf_lane",
+    wide_h=COMMON | dict(SumBits=7, HBits=10),
+    block=COMMON | dict(SumBits=9, HBits=4, BlockState=1),
+)
 
 
 @cocotb.test()

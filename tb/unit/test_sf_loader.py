@@ -22,7 +22,7 @@ def header(p, kind, spins, damaged):
             (0, fields[0] ^ 1 << random.randrange(16)),
             (1, 0),
             (1, 2),
-            (2, random.choice((3, 4, 5))),  # this core takes no rows
+            (2, random.choice((3, 4, 5, 6))),  # this core takes no rows or lists
             (2, 128 + kind),
         ]
         place, fields[place] = random.choice([*wrong, (3, 0), (3, p.Spins + 1), (3, 2**31 + 1)])

@@ -8,7 +8,7 @@ from tb.support.bench import Bench
 from tb.support.counts import landmarks, run_to
 from tb.support.runner import bench
 
-test = bench("sf_loader", greatest=dict(Spins=16384, BeatColumns=1))
+test = bench("sf_loader", greatest=dict(Spins=65536, BeatColumns=1))
 
 
 async def begin(tb, kind, spins):

@@ -9,7 +9,7 @@ from tb.support.runner import bench
 test = bench(
     "sf_packer",
     three_places=dict(Lanes=40, EnergyBits=20, ViolationBits=27),
-    widest=dict(Lanes=64, EnergyBits=48, ViolationBits=36),
+    widest=dict(Lanes=64, EnergyBits=50, ViolationBits=36),
 )
 
 

@@ -36,8 +36,5 @@ async def a_rank_must_exist_and_follow_the_one_before(dut):
             each = [own if other == way else layer for other in range(tb.p.Ways)]
             beat = [record("entry_t", dict(rank=k)) for k in each] + [0] * (4 - tb.p.Ways)
             await tb.tick(header=0, accept=0, entries=1, data=beat)
-            tb.check(refuse=0, spoilt=0, place=layer, spin_end=layer)
-        unsound = not before < rank < count
-        for refuse in unsound, False:
+            tb.check(unsound=layer and not before < rank < count, place=layer, spin_end=layer)
             await tb.tick(entries=0, data=None)
-            tb.check(refuse=refuse, spoilt=unsound)

@@ -11,10 +11,11 @@ from tb.support.runner import RTL
 
 DENSE = dict(Engine=0, Spins=12, Lanes=2, Pr=2, Pc=3, Pb=2)
 FLIP = dict(Engine=1, Spins=12, Lanes=4, Banks=2, Slots=2)
+SPARSE = dict(Engine=2, Spins=12, Lanes=4, Banks=2, Entries=36)
 
 RULES = {
-    "Engine must be 0 (dense) or 1 (flip)": [FLIP | dict(Engine=2)],
-    "Spins must be from 2 to 16384": [DENSE | dict(Spins=1, Lanes=1, Pr=1, Pc=1, Pb=1)],
+    "Engine must be 0 (dense), 1 (flip) or 2 (sparse)": [FLIP | dict(Engine=3)],
+    "Spins must be from 2 to 65536": [DENSE | dict(Spins=1, Lanes=1, Pr=1, Pc=1, Pb=1)],
     "Lanes must be from 1 to 128": [
         FLIP | dict(Lanes=0),
         FLIP | dict(Spins=129, Lanes=129, Banks=1),
@@ -24,8 +25,8 @@ RULES = {
     "Pb must divide Lanes": [DENSE | dict(Pb=3), DENSE | dict(Pb=0)],
     "Pr * Pb must divide Spins": [DENSE | dict(Pr=4), DENSE | dict(Pr=0)],
     "Lanes must divide Pr * Pb": [DENSE | dict(Lanes=6)],
-    "Slots must be 1 for the dense engine": [DENSE | dict(Slots=2)],
-    "Banks must divide Lanes": [FLIP | dict(Banks=3), FLIP | dict(Banks=0)],
+    "Slots must be 1, but for the flip engine": [DENSE | dict(Slots=2), SPARSE | dict(Slots=2)],
+    "Banks must divide Lanes": [FLIP | dict(Banks=3), FLIP | dict(Banks=0), SPARSE | dict(Banks=3)],
     "UltraBanks must be from 0 to Banks": [FLIP | dict(UltraBanks=3), FLIP | dict(UltraBanks=-1)],
     "Slots must be from 1 to 64": [FLIP | dict(Slots=0), FLIP | dict(Slots=65)],
     "JBits must be from 2 to 16": [DENSE | dict(JBits=1), DENSE | dict(JBits=17)],
@@ -38,9 +39,14 @@ RULES = {
     "GainBits must be from 2 to 17": [DENSE | dict(GainBits=1), DENSE | dict(GainBits=18)],
     "PumpBits must be from WordBits to 32": [DENSE | dict(PumpBits=15), DENSE | dict(PumpBits=33)],
     "Rows must be from 0 to 1024": [FLIP | dict(Rows=-2), FLIP | dict(Rows=1025, Ways=1)],
-    "Rows must be 0 for the dense engine": [DENSE | dict(Rows=2)],
+    "Rows must be 0, but for the flip engine": [DENSE | dict(Rows=2), SPARSE | dict(Rows=2)],
     "Ways must be from 1 to 4": [FLIP | dict(Ways=0), FLIP | dict(Rows=5, Ways=5)],
     "Ways must divide Rows": [FLIP | dict(Rows=7, Ways=2)],
+    "3 * Banks must divide Entries": [SPARSE | dict(Entries=39)],
+    "Entries must be from 3 * Spins to 2^24": [
+        SPARSE | dict(Entries=30),
+        SPARSE | dict(Entries=2**24 + 2),
+    ],
 }
 
 
@@ -69,13 +75,26 @@ def test_every_rule_is_tried():
     "parameters",
     [
         LEAST | dict(Engine=0, Spins=2, Lanes=1, Pr=1, Pc=1, Pb=1),
-        GREATEST | dict(Engine=1, Spins=16384, Lanes=128, Banks=128, UltraBanks=128, Slots=64),
+        GREATEST | dict(Engine=1, Spins=65536, Lanes=128, Banks=128, UltraBanks=128, Slots=64),
         FLIP | dict(Slots=1, UltraBanks=0, Pr=5, Pc=5, Pb=5),
         DENSE | dict(Banks=5, UltraBanks=9),
         FLIP | dict(Rows=1024, Ways=4),
         FLIP | dict(Rows=1, Ways=1),
+        SPARSE,
+        SPARSE | dict(Entries=2**24 - 4),
+        FLIP | dict(Entries=1),
     ],
-    ids=["least", "greatest", "flip ignores P", "dense ignores banks", "most rows", "one row"],
+    ids=[
+        "least",
+        "greatest",
+        "flip ignores P",
+        "dense ignores banks",
+        "most rows",
+        "one row",
+        "fewest entries",
+        "most entries",
+        "flip ignores entries",
+    ],
 )
 def test_the_limits_themselves_are_legal(parameters):
     result = elaborate("sf_rules", parameters)
@@ -83,4 +102,4 @@ def test_the_limits_themselves_are_legal(parameters):
 
 
 def test_a_spin_past_the_limit_is_refused():
-    assert "Spins must be" in elaborate("sf_rules", FLIP | dict(Spins=16388)).stdout
+    assert "Spins must be" in elaborate("sf_rules", FLIP | dict(Spins=65540)).stdout

@@ -2,6 +2,7 @@ import itertools
 import random
 
 import cocotb
+import numpy as np
 
 from spinfork.machine.generator import start_values
 from spinfork.machine.rows import WIDEN_SHIFT
@@ -10,7 +11,11 @@ from tb.support.programs import widths_of
 from tb.support.runner import bench
 from tb.support.timeline import Timeline
 
-test = bench("sf_seeder", odd=dict(Spins=9, Lanes=3, Slots=3, FracBits=10, WordBits=13))
+test = bench(
+    "sf_seeder",
+    odd=dict(Spins=9, Lanes=3, Slots=3, FracBits=10, WordBits=13),
+    four=dict(Spins=16, Lanes=8, Slots=2, FracBits=4, WordBits=6, Seeds=4),
+)
 
 LATENCY = 20  # from start_i to the first write
 
@@ -18,6 +23,7 @@ LATENCY = 20  # from start_i to the first write
 def batch(tb, spins, ancilla, keep, widen=0):
     widths, lanes = widths_of(tb.parameters), tb.p.Lanes
     slots, seed = random.randint(1, tb.p.Slots), random.getrandbits(64)
+    turns = -(-spins // (seeds := tb.parameters.get("Seeds", 1)))
     run = pick(0, 2**32 - slots)
     steady = dict(seed=seed, run=run, last_slot=slots - 1, last_spin=spins - 1, ancilla=ancilla)
     bias = pick(-widths.one // 2, widths.one // 2)
@@ -25,18 +31,20 @@ def batch(tb, spins, ancilla, keep, widen=0):
     line = Timeline(steady | dict(keep=keep, start=0, host_write=0), dict(write=0, done=0))
     line.drive(0, start=1)
     for slot in range(slots):
-        x, y = start_values(seed, run + slot, spins, widths)
+        x, y = start_values(seed, run + slot, turns * seeds, widths)
         if widen:
             x = (x << WIDEN_SHIFT) + bias
         if ancilla:
-            x[-1], y[-1] = widths.one, 0
-        for i in range(spins):
-            if slot > 0 or not keep or (ancilla and i == spins - 1):
-                addr = slot * -(-spins // lanes) + i // lanes
-                at = LATENCY + slot * spins + i
-                line.expect(at, write=1 << i % lanes, addr=addr, x=x[i], y=y[i])
-    line.expect(LATENCY + slots * spins - 1, done=1)
-    line.expect(LATENCY + slots * spins + 2)
+            x[spins - 1], y[spins - 1] = widths.one, 0
+        for turn, made in enumerate(np.arange(turns * seeds).reshape(-1, seeds)):
+            if own := [i for i in made if slot > 0 or not keep or (ancilla and i == spins - 1)]:
+                addr = slot * -(-spins // lanes) + made[0] // lanes
+                write = sum(1 << int(i) % lanes for i in own)
+                line.expect(
+                    LATENCY + slot * turns + turn, write=write, addr=addr, x=x[made], y=y[made]
+                )
+    line.expect(LATENCY + slots * turns - 1, done=1)
+    line.expect(LATENCY + slots * turns + 2)
     return line
 
 
@@ -66,10 +74,12 @@ async def the_hosts_values_go_to_the_first_slot(dut):
     tb = await Bench.start(dut)
     await tb.wait(2)
     line, lanes = Timeline(dict(start=0, host_write=0), dict(write=0, done=0)), tb.p.Lanes
+    seeds = tb.parameters.get("Seeds", 1)
     for cycle in range(100):
         if chance(0.7):
             spin, x, y = random.randrange(tb.p.Spins), word(tb.p.FracBits + 2), word(tb.p.WordBits)
             line.drive(cycle, host_write=1, host_group=spin // lanes, host_lane=spin % lanes)
             line.drive(cycle, host_x=x, host_y=y)
-            line.expect(cycle + 1, write=1 << spin % lanes, addr=spin // lanes, x=x, y=y)
+            line.expect(cycle + 1, write=1 << spin % lanes, addr=spin // lanes)
+            line.expect(cycle + 1, x=[x] * seeds, y=[y] * seeds)
     await line.play(tb)

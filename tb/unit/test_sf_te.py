@@ -15,6 +15,7 @@ test = bench(
     "sf_te",
     standard=dict(FracBits=12, WordBits=16, GainBits=10, FieldBits=26),
     narrow=dict(FracBits=4, WordBits=6, GainBits=2, FieldBits=9),
+    wide=dict(FracBits=12, WordBits=16, GainBits=10, FieldBits=28),
     priced=dict(FracBits=12, WordBits=16, GainBits=10, FieldBits=26, Priced=1),
     narrow_priced=dict(FracBits=4, WordBits=6, GainBits=2, FieldBits=12, Priced=1),
 )

@@ -60,7 +60,7 @@ async def a_finished_job_raises_the_interrupt(dut):
 @cocotb.test()
 async def unmapped_and_read_only_accesses_get_an_error(dut):
     shell, program = await start(dut, 0.3)
-    for offset in (0x20, 0x7C, 0xC4, 0x1040, 0x8040, 0xFFFC):
+    for offset in (0x20, 0x7C, 0xC8, 0x1040, 0x8040, 0xFFFC):
         assert await shell.read_at(offset, AxiResp.SLVERR) == 0
         await shell.write_at(offset, 1, AxiResp.SLVERR)
     await shell.write_at(REGISTERS["ID"].offset, 1, AxiResp.SLVERR)

@@ -15,7 +15,7 @@ test = bench(
     "sf_tracker",
     odd=ODD,
     most_slots=dict(Spins=8, Lanes=1, Slots=64, LocalBits=9),
-    widest=dict(Spins=16384, Lanes=128, Slots=1, LocalBits=35),
+    widest=dict(Spins=65536, Lanes=128, Slots=1, LocalBits=35, Ultra=1),
     rows=ODD | dict(Rows=64),
 )
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from spinfork.backends import HARDWARE_BACKENDS, open_backend
 from spinfork.backends.hardware.driver import Driver
 from spinfork.backends.hardware.overlay import CLOCK_MHZ, stem
-from spinfork.backends.hardware.samples import sample, with_rows
+from spinfork.backends.hardware.samples import random_graph, sample, with_rows
 from spinfork.backends.hardware.sharing import BoardBackend
 from spinfork.backends.reference import ReferenceBackend
 from spinfork.errors import InputError
@@ -90,8 +90,9 @@ def _difference(found: Outcome, expected: Outcome) -> str | None:
 
 
 def _spin_glass(config: Config, steps: int, rng: np.random.Generator) -> Program:
-    """A complete graph of +1 and -1 with the automatic settings, so that it flips as users' do."""
-    upper = np.triu(rng.choice((-1.0, 1.0), (config.spins, config.spins)), 1)
+    """Couplings of +1 and -1 with the automatic settings, so that it flips as users' do."""
+    upper = random_graph(config, config.spins, rng).astype(np.float64)
+    upper.data = rng.choice((-1.0, 1.0), upper.nnz)
     problem = Ising(sparse.csr_array(upper + upper.T), np.zeros(config.spins))
     return prepare(problem, config=config).program(steps, config.slots)
 

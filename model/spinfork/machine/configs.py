@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import bisect
+import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cache
 
+import numpy as np
+from scipy import sparse
+
 from spinfork.errors import InputError
 from spinfork.machine.arithmetic import Widths, limits
+from spinfork.machine.lists import LIST_WAYS, list_words, room_needed
 from spinfork.machine.sources import read_table
 
-DENSE, FLIP = 0, 1
+DENSE, FLIP, SPARSE = range(3)
 STREAM_BITS = 128
 
-_ENGINE_KEYS = {DENSE: ("pr", "pc", "pb"), FLIP: ("banks", "ultra_banks", "slots")}
+_ENGINE_KEYS = {
+    DENSE: ("pr", "pc", "pb"),
+    FLIP: ("banks", "ultra_banks", "slots"),
+    SPARSE: ("banks", "ultra_banks", "entries"),
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,7 @@ class Config:
     slots: int = 1
     rows: int = 0  # that the constraint unit holds; 0: there is none
     ways: int = 2  # rows that it prices in a cycle
+    entries: int = 0  # places in the sparse engine's lists
 
     @classmethod
     def from_parameters(cls, name: str, parameters: dict[str, int]) -> Config:
@@ -65,6 +77,11 @@ class Config:
         """The least and the greatest integer coupling."""
         return limits(self.widths.j_bits)
 
+    @property
+    def seeds(self) -> int:
+        """Start values made in a cycle."""
+        return math.gcd(self.lanes, 4) if self.engine == SPARSE else 1
+
     def takes(self, spins: int, rows: int) -> bool:
         """Whether it has a constraint unit, and room for these."""
         return spins <= self.spins and max(rows, 1) <= self.rows
@@ -89,7 +106,7 @@ def get_config(name: str) -> Config:
 
 
 def configs_holding(spins: int) -> list[Config]:
-    """The configurations with room for this many spins, fastest first."""
+    """The configurations with room for this many spins: flip engines first, and the smallest."""
     holding = [config for config in all_configs().values() if config.spins >= spins]
     return sorted(holding, key=lambda config: (config.engine != FLIP, config.spins))
 
@@ -98,27 +115,57 @@ def check_rows(config: Config, spins: int, rows: int) -> None:
     """Raise an InputError that says what would fit, unless `config` takes these spins and rows."""
     if config.takes(spins, rows):
         return
-    names = " or ".join(
-        f"--config {c.name}" for c in configs_holding(spins) if c.takes(spins, rows)
-    )
-    advice = f"{names}, or " if names else ""
+    advice = _advice(c for c in configs_holding(spins) if c.takes(spins, rows))
     has = f"{rows} row{'s' * (rows != 1)}"
     holds = f"holds {config.rows}" if config.rows else "has no unit for constraints"
     if config.rows and spins > config.spins:
         has, holds = f"{has} over {spins} spins", f"{holds} over {config.spins}"
     raise InputError(
-        f"the problem has {has} and configuration {config.name!r} {holds}: "
-        f"use {advice}--backend cpu without --config"
+        f"the problem has {has} and configuration {config.name!r} {holds}: use {advice}"
     )
+
+
+def holds_entries(config: Config, j: sparse.csr_array) -> bool:
+    """Whether there is room for J's couplings, given room for its spins."""
+    return config.engine != SPARSE or (
+        j.nnz <= config.entries and room_needed(j, config) <= config.entries
+    )
+
+
+def spins_held(config: Config, j: sparse.csr_array) -> int:
+    """How many of J's spins it holds with their couplings, whichever they are."""
+    if config.engine != SPARSE:
+        return config.spins
+    longest = np.sort(list_words(j))[::-1][: config.spins]
+
+    def overflows(count: int) -> bool:
+        words = np.minimum(longest[:count], math.ceil(count / LIST_WAYS))
+        # Evened out, no bank is more than two lists above the mean.
+        return bool(LIST_WAYS * (words.sum() + 2 * config.banks * words[0]) > config.entries)
+
+    return bisect.bisect_left(range(1, len(longest) + 1), True, key=overflows)
+
+
+def check_entries(config: Config, j: sparse.csr_array) -> None:
+    """Raise an InputError that gives both numbers and what would fit, if J has too many entries."""
+    if not holds_entries(config, j):
+        holding = (c for c in configs_holding(j.shape[0]) if holds_entries(c, j))
+        padded = f", which take {room_needed(j, config)} in lists," * (j.nnz <= config.entries)
+        raise InputError(
+            f"J has {j.nnz} entries{padded} and configuration {config.name!r} holds "
+            f"{config.entries}: use {_advice(holding)}; --decompose solves it in parts"
+        )
+
+
+def _advice(holding: Iterable[Config]) -> str:
+    names = " or ".join(f"--config {config.name}" for config in holding)
+    return f"{names}{', or ' * bool(names)}--backend cpu without --config"
 
 
 def check_capacity(config: Config, spins: int) -> None:
     """Raise an InputError that says what would fit, if `config` is too small."""
     if spins > config.spins:
-        names = " or ".join(f"--config {c.name}" for c in configs_holding(spins))
-        advice = f"{names}, or " if names else ""
         raise InputError(
             f"the problem needs {spins} spins and configuration {config.name!r} holds "
-            f"{config.spins}: use {advice}--backend cpu without --config; "
-            "--decompose solves it in parts"
+            f"{config.spins}: use {_advice(configs_holding(spins))}; --decompose solves it in parts"
         )

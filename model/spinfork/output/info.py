@@ -78,10 +78,13 @@ def render_facts(loaded: Loaded, facts: dict[str, Any]) -> str:
     for position, (name, fit) in enumerate(facts["configs"].items()):
         size = f"{fit['spins']} spins, {fit['j_bits']}-bit J"
         size += f", {fit['rows']} rows" if fit["rows"] else ""
+        size += f", {fit['entries']} entries" if fit["entries"] else ""
         verdict = _verdict(fit)
         spins = facts["size" if facts["kind"] == "knapsack" else "spins"]
         if "rows" in facts["settings"] and not fit["holds"] and spins <= fit["spins"]:
             verdict = "cannot take its rows"
+        elif fit["entries"] and not fit["holds"] and spins <= fit["spins"]:
+            verdict = "cannot take its couplings"
         lines.append(row("" if position else "hardware", f"{name} ({size}): {verdict}"))
     return "\n".join(lines + [row("note", note) for note in facts["notes"]])
 
@@ -135,6 +138,7 @@ def _fit(problem: Problem, options: Options, name: str) -> dict[str, Any]:
     """`exact` is None where the cost is recast for the machine, and no row is rounded."""
     config = all_configs()[name]
     fit = {"spins": config.spins, "j_bits": config.widths.j_bits, "rows": config.rows}
+    fit["entries"] = config.entries
     try:
         chosen = plan(problem, replace(options, config=name))
     except InputError:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from spinfork.errors import InputError
 from spinfork.machine.arithmetic import Coefficients, Ints, Widths, encode_gains
-from spinfork.machine.configs import Config, check_capacity
+from spinfork.machine.configs import Config, check_capacity, check_entries
 from spinfork.machine.program import Couplings, Program
 from spinfork.prepare.dynamics import Dynamics
 from spinfork.prepare.effort import default_effort
@@ -152,10 +152,12 @@ def prepare(ising: Ising, tuning: Tuning | None = None, config: Config | None = 
     if config is not None:
         check_capacity(config, spins + tuning.ancilla)
     problem = quantise(ising, config.widths if config else None, tuning.ancilla)
+    couplings = _couplings(problem, tuning.ancilla)
+    if config is not None:
+        check_entries(config, couplings.matrix)
     dynamics = Dynamics(problem)
     settings, strengths = dynamics.choose(tuning)
     steps, runs = default_effort(spins, problem.j.nnz, dynamics.traits, config is not None)
-    couplings = _couplings(problem, tuning.ancilla)
     return Prepared(settings, steps, runs, problem, couplings, strengths, dynamics)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from spinfork.errors import InputError
-from spinfork.machine.configs import configs_holding, get_config
 from spinfork.prepare import holds_exactly
 from spinfork.prepare.penalties import Split, find_rows
 from spinfork.prepare.settings import ROWS_ONLY, given_among
@@ -17,7 +16,7 @@ from spinfork.problems.conflicts import without_rows
 from spinfork.problems.numbers import Bits
 from spinfork.problems.rows import RowModel
 from spinfork.search.base import BatchSearch, Proposal, Search
-from spinfork.search.cores import config_for
+from spinfork.search.cores import at_hand, config_for, holding
 from spinfork.search.direct import DirectSearch
 from spinfork.search.encodings import has_pairs, unit_for
 from spinfork.search.form import Form
@@ -106,11 +105,11 @@ def _states(request: Request) -> Bits | None:
     return None if request.initial_states is None else np.asarray(request.initial_states)
 
 
-def _too_large(problem: Problem, request: Request) -> bool:
-    spins = problem.size + request.tuning.ancilla
-    if request.config is not None:
-        return spins > get_config(request.config).spins
-    return request.hardware and not configs_holding(spins)
+def _too_large(problem: Unconstrained, request: Request) -> bool:
+    if not (problem.size and (request.hardware or request.config)):
+        return False
+    configs = holding(problem.ising(), request)
+    return not any(request.config or at_hand(config, request) for config in configs)
 
 
 def _new_search(problem: Problem, request: Request, states: Bits | None) -> BatchSearch:

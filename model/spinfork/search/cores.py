@@ -2,27 +2,44 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+from scipy import sparse
+
 from spinfork.backends.hardware.overlay import has_bitstream
 from spinfork.machine.configs import (
+    SPARSE,
     Config,
     all_configs,
-    check_capacity,
     check_rows,
     configs_holding,
     get_config,
+    holds_entries,
+    spins_held,
 )
+from spinfork.machine.pace import expected_cycles
 from spinfork.prepare import holds_exactly
 from spinfork.problems import Ising
 from spinfork.search.request import Request
 
 
 def at_hand(config: Config, request: Request) -> bool:
-    """Whether a solve that needs no constraint unit may choose this configuration by itself.
+    """Whether a solve that can do without this configuration may choose it by itself.
 
-    A board whose bitstreams have no unit must not be asked for one that it can do without.
+    A board whose bitstreams have no constraint unit or sparse engine must not be asked for one.
     """
-    on_board = request.backend == "kv260"
-    return not (config.rows and on_board) or has_bitstream(config.name, request.bitstream)
+    newer = config.rows or config.engine == SPARSE
+    return not (newer and request.backend == "kv260") or has_bitstream(
+        config.name, request.bitstream
+    )
+
+
+def holding(ising: Ising, request: Request) -> list[Config]:
+    """Of the one asked for, or else of all, those with room for the model's spins and couplings."""
+    j = _stored(ising, request)
+    allowed = (c for c in configs_holding(j.shape[0]) if request.config in (None, c.name))
+    return [config for config in allowed if holds_entries(config, j)]
 
 
 def config_for(ising: Ising, request: Request) -> Config | None:
@@ -31,11 +48,18 @@ def config_for(ising: Ising, request: Request) -> Config | None:
         return get_config(request.config)
     if not request.hardware:
         return None
-    ancilla = request.tuning.ancilla
-    check_capacity(max(all_configs().values(), key=lambda c: c.spins), ising.size + ancilla)
-    holding = [c for c in configs_holding(ising.size + ancilla) if at_hand(c, request)]
-    exact = (config for config in holding if holds_exactly(ising, config, ancilla=ancilla))
-    return next(exact, max(holding, key=lambda config: config.widths.j_bits))
+    if not (configs := holding(ising, request)):
+        return max(all_configs().values(), key=lambda config: config.spins)  # which will refuse it
+    j = _stored(ising, request)
+
+    def merit(config: Config) -> tuple[bool, float, float]:
+        return (
+            at_hand(config, request),
+            _fidelity(ising, config, request),
+            -expected_cycles(config, j),
+        )
+
+    return max(configs, key=merit)
 
 
 def config_for_rows(spins: int, rows: int, request: Request) -> Config | None:
@@ -43,21 +67,37 @@ def config_for_rows(spins: int, rows: int, request: Request) -> Config | None:
     if request.config is not None:
         config = get_config(request.config)
     elif request.hardware:
-        holding = [c for c in configs_holding(spins) if c.takes(spins, rows)]
+        fitting = [c for c in configs_holding(spins) if c.takes(spins, rows)]
         largest = max(all_configs().values(), key=lambda c: (c.rows, c.spins))
-        config = min(holding, key=lambda c: not at_hand(c, request), default=largest)
+        config = min(fitting, key=lambda c: not at_hand(c, request), default=largest)
     else:
         return None
     check_rows(config, spins, rows)
     return config
 
 
-def core_for(ising: Ising, request: Request) -> Config:
-    """For the parts of a model: the one asked for; else the largest of those that round least."""
+def core_for(ising: Ising, request: Request) -> tuple[Config, int]:
+    """The configuration for a model's parts, and how many variables a part can have.
+
+    It is the one asked for, or else the one that holds the most of those that round least.
+    """
+    j = _stored(ising, request, any_fields=True)
     if request.config is not None:
-        return get_config(request.config)
+        config = get_config(request.config)
+    else:
+        configs = (config for config in all_configs().values() if at_hand(config, request))
+        config = max(configs, key=lambda c: (_fidelity(ising, c, request), spins_held(c, j)))
+    return config, min(spins_held(config, j), j.shape[0]) - request.tuning.ancilla
 
-    def merit(config: Config) -> tuple[float, int]:
-        return float("inf") if holds_exactly(ising, config) else config.widths.j_bits, config.spins
 
-    return max((c for c in all_configs().values() if at_hand(c, request)), key=merit)
+def _fidelity(ising: Ising, config: Config, request: Request) -> float:
+    exact = holds_exactly(ising, config, ancilla=request.tuning.ancilla)
+    return math.inf if exact else config.widths.j_bits
+
+
+def _stored(ising: Ising, request: Request, any_fields: bool = False) -> sparse.csr_array:
+    """Where the machine's J has entries, before any is rounded to zero."""
+    if not request.tuning.ancilla:
+        return ising.j
+    column = sparse.csr_array((np.ones(ising.size) if any_fields else ising.h)[:, None])
+    return sparse.csr_array(sparse.bmat([[ising.j, column], [column.T, None]]))

@@ -34,8 +34,7 @@ class DecomposedSearch(Search):
     def __init__(self, ising: Ising, request: Request, states: Bits | None) -> None:
         self._request, self._pool = request, SpinPool(ising)
         self._rng = np.random.default_rng(request.seed)
-        self.config = core_for(ising, request)
-        self._room = self.config.spins - request.tuning.ancilla
+        self.config, self._room = core_for(ising, request)
         self.runs = request.runs or (STATES if states is None else len(states))
         if states is None:
             states = self._rng.integers(2, size=(self.runs, ising.size), dtype=np.uint8)

@@ -24,7 +24,9 @@ pytestmark = [
 LEAST = SMALL["lone_flip"]
 
 
-@pytest.mark.parametrize(("name", "size"), [("small_dense", 3), ("small_flip", 7)])
+@pytest.mark.parametrize(
+    ("name", "size"), [("small_dense", 3), ("small_flip", 7), ("small_sparse", 5)]
+)
 def test_first_jobs_meet_no_x(tmp_path, name, size):
     config = SMALL[name]
     bench, jobs = Bench(tmp_path, config), first_jobs(config)

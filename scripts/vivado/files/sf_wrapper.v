@@ -21,7 +21,8 @@ module sf_wrapper #(
     parameter integer GainBits   = 10,
     parameter integer PumpBits   = 32,
     parameter integer Rows       = 0,
-    parameter integer Ways       = 2
+    parameter integer Ways       = 2,
+    parameter integer Entries    = 49152
 ) (
     (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 aclk CLK" *)
     (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axi:s_axis:m_axis, ASSOCIATED_RESET aresetn" *)
@@ -81,7 +82,8 @@ module sf_wrapper #(
       .GainBits(GainBits),
       .PumpBits(PumpBits),
       .Rows(Rows),
-      .Ways(Ways)
+      .Ways(Ways),
+      .Entries(Entries)
   ) u_top (
       .aclk(aclk),
       .aresetn(aresetn),

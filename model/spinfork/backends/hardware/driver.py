@@ -8,9 +8,17 @@ from contextlib import suppress
 from spinfork.backends.base import Backend
 from spinfork.backends.hardware import packets
 from spinfork.backends.hardware.registers import CONSTANTS, REGISTERS
+from spinfork.backends.hardware.reordering import run_fitted
 from spinfork.backends.hardware.transport import Transport
 from spinfork.errors import BackendError, InputError
-from spinfork.machine.configs import DENSE, Config, check_capacity, check_rows
+from spinfork.machine.configs import (
+    DENSE,
+    SPARSE,
+    Config,
+    check_capacity,
+    check_entries,
+    check_rows,
+)
 from spinfork.machine.program import Couplings, Outcome, Program
 from spinfork.machine.rows import RowMatrix
 
@@ -24,6 +32,8 @@ def cycle_limit(program: Program, config: Config) -> int:
     reads = spins
     if config.engine == DENSE:
         reads += -(-spins // (config.pr * config.pb)) * -(-spins // config.pc)
+    if config.engine == SPARSE:  # every update in one lane, and a word of padding for each spin
+        reads += 2 * program.couplings.matrix.nnz
     if program.pricing is not None:  # residuals, prices, and pushes from a full matrix
         ranks = config.rows // config.ways
         reads += spins + ranks + ranks * -(-spins // config.lanes) + PIPELINE_CYCLES
@@ -53,6 +63,14 @@ class Driver(Backend):
             check_rows(config, program.spins, len(program.pricing.gains))
         if program.widths != config.widths:
             raise InputError(f"the Program's widths are not those of configuration {config.name!r}")
+        if program.couplings is not self._loaded:
+            check_entries(config, program.couplings.matrix)
+        return run_fitted(program, config, self._run)
+
+    def close(self) -> None:
+        self.transport.close()
+
+    def _run(self, program: Program) -> Outcome:
         try:
             self._load(program)
             size = self._runs_per_job(program)
@@ -64,9 +82,6 @@ class Driver(Backend):
             with suppress(BackendError):
                 self._recover()
             raise
-
-    def close(self) -> None:
-        self.transport.close()
 
     def _read(self, name: str) -> int:
         return self.transport.read(REGISTERS[name].offset)
@@ -100,7 +115,8 @@ class Driver(Backend):
 
     def _build(self) -> dict[str, int]:
         """The core's parameters. An older core has no BUILD_ROWS, and reading it is a bus error."""
-        end = math.inf if "TAKES_ROWS" in self._flags("STATUS") else REGISTERS["BUILD_ROWS"].offset
+        newer = "TAKES_ROWS" in self._flags("STATUS") or self._read("BUILD_ENGINE") == SPARSE
+        end = math.inf if newer else REGISTERS["BUILD_ROWS"].offset
         return {"Rows": 0} | {
             register.parameter: self._read(name)
             for name, register in REGISTERS.items()

@@ -15,7 +15,8 @@ from spinfork.backends.hardware.registers import CONSTANTS, REGISTERS
 from spinfork.backends.hardware.ways import deal
 from spinfork.errors import BackendError
 from spinfork.machine.arithmetic import Ints
-from spinfork.machine.configs import STREAM_BITS, Config
+from spinfork.machine.configs import SPARSE, STREAM_BITS, Config
+from spinfork.machine.lists import lists
 from spinfork.machine.program import Outcome, Program
 from spinfork.machine.rows import ENTRY_BITS, Pricing, RowMatrix
 
@@ -54,7 +55,9 @@ def header(kind: str, spins: int, ranks: int = 0, layers: int = 0) -> bytes:
 
 
 def couplings_packet(program: Program, config: Config) -> bytes:
-    """J row by row, each row padded with zeros to whole beats."""
+    """J row by row, each row padded with zeros to whole beats; or its lists."""
+    if config.engine == SPARSE:
+        return _lists_packet(program)
     spins, columns, j_bits = program.spins, config.beat_columns, config.widths.j_bits
     rows = np.zeros((spins, -(-spins // columns) * columns), dtype="<i2")
     rows[:, :spins] = program.couplings.matrix.toarray()
@@ -69,6 +72,12 @@ def _beats(words: ArrayLike) -> bytes:
     """A beat for each row of up to four 32-bit words."""
     array = np.asarray(words)
     return np.pad(array, ((0, 0), (0, BEAT_BYTES // 4 - array.shape[1]))).astype("<i4").tobytes()
+
+
+def _lists_packet(program: Program) -> bytes:
+    starts, spins, couplings = lists(program.couplings.matrix)
+    more = np.repeat(starts[1:], np.diff(starts)) - np.arange(1, len(spins) + 1)
+    return header("LISTS", program.spins) + _beats(np.c_[spins << 16 | couplings & 0xFFFF, more])
 
 
 def fields_packet(program: Program) -> bytes:

@@ -5,21 +5,35 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from spinfork.machine.arithmetic import FIELD_FRAC, Coefficients, encode_gains, limits
-from spinfork.machine.configs import Config
+from spinfork.machine.configs import SPARSE, Config
+from spinfork.machine.lists import LIST_WAYS
 from spinfork.machine.program import Couplings, Program
 from spinfork.machine.rows import ENTRY_BITS, GAIN_LIFT, PRICE_BITS, Pricing, RowMatrix
+
+
+def random_graph(config: Config, spins: int, rng: np.random.Generator) -> sparse.csr_array:
+    """Ones above the diagonal: everywhere, or in as many places as fill about half of the lists."""
+    pairs = (config.entries - LIST_WAYS * spins) // 4
+    if config.engine != SPARSE or spins * (spins - 1) <= 2 * pairs:
+        return sparse.csr_array(np.triu(np.ones((spins, spins), np.int64), 1))
+    ends = np.unique(np.sort(rng.integers(spins, size=(pairs, 2))), axis=0)
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    return sparse.csr_array((np.ones(len(ends), np.int64), tuple(ends.T)), (spins, spins))
 
 
 def sample(config: Config, spins: int, runs: int, steps: int, rng: np.random.Generator) -> Program:
     """Couplings of every value."""
     widths = config.widths
     low, high = config.coupling_range
-    upper = np.triu(rng.integers(low, high, (spins, spins), endpoint=True), 1)
-    strengths = rng.uniform(0.3, 1.5, spins) / (-low * spins**0.5)
+    upper = random_graph(config, spins, rng)
+    upper.data = rng.integers(low, high, upper.nnz, endpoint=True)
+    degree = 1 + 2 * upper.nnz / spins
+    strengths = rng.uniform(0.3, 1.5, spins) / (-low * degree**0.5)
     # u cancels the mean of the couplings, or in a narrow J all spins would move as one.
-    terms = {"gamma": -0.1, "k": 0.13, "b": 0.35, "r": 0.3, "u": 0.5}
+    terms = {"gamma": -0.1, "k": 0.13, "b": 0.35, "r": 0.3, "u": 0.5 * degree / spins}
     return Program(
         widths,
         Couplings(upper + upper.T),
