@@ -30,6 +30,7 @@ SAMPLED: dict[str, Callable[[float], str]] = {
     "steps": steps.steps_to_solution,
     "peers": peers.time_to_solution,
     "hardware": hardware.hardware,
+    "rtl-gset": hardware.gset,
     "rtl-assignment": rtl_rows.assignments,
     "unit-quality": rtl_rows.unit_quality,
     "gset": quality.gset,

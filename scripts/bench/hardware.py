@@ -10,15 +10,18 @@ import numpy as np
 from scripts.bench.estimates import rounded
 from scripts.bench.instances import named
 from scripts.bench.sampling import SEED, sample
+from scripts.data import data_folder
 from scripts.tables import markdown_table
-from spinfork import BackendError
+from spinfork import BackendError, InputError, read
 from spinfork.backends import Backend, open_backend
 from spinfork.machine.configs import get_config
-from spinfork.machine.program import Program
+from spinfork.machine.program import Outcome, Program
 from spinfork.prepare import prepare
+from spinfork.search.choice import batch_search
+from spinfork.search.request import Request
 
 CYCLES_PER_MS = 200_000  # 200 MHz
-RUNS, STEPS = 16, 1000
+RUNS, FEW_RUNS, STEPS = 16, 4, 1000
 LENGTHS = 125, 250, 500, 1000, 2000
 HITS, SAMPLE_STEPS = 200, 2e6  # either ends a sample
 
@@ -53,6 +56,36 @@ def hardware(effort: float) -> str:
     )
 
 
+def gset(_: float) -> str:
+    """Every G-set graph on the RTL, in the configuration that a solve would choose."""
+    paths = sorted((data_folder() / "gset").glob("G*.txt"), key=lambda path: int(path.stem[1:]))
+    if not paths:
+        raise InputError("there is no G-set file: run `make data` or set SPINFORK_DATA")
+    rows = []
+    for path in paths:
+        problem = read(path)
+        search = batch_search(problem, Request(backend="rtl", steps=STEPS, seed=SEED))
+        replay, config = search.batch(0, FEW_RUNS), search.config
+        assert config is not None
+        with open_backend("rtl", config) as rtl:
+            outcome = checked(rtl, replay.program)
+        cuts = problem.objectives(replay.decode(outcome.spins))
+        sizes = problem.size, replay.program.couplings.matrix.nnz // 2
+        cycles = f"{(outcome.cycles or 0) / (FEW_RUNS * STEPS):.1f}"
+        rows.append(
+            [
+                path.stem,
+                *(f"{n:,}" for n in sizes),
+                f"`{config.name}`",
+                cycles,
+                f"{cuts.mean():,.1f}",
+            ]
+        )
+    return markdown_table(
+        ["graph", "nodes", "edges", "configuration", "cycles a step", "mean cut"], rows
+    )
+
+
 def _measure(case: Case, effort: float) -> tuple[list[object], list[object]]:
     instance, config = named(case.graph), get_config(case.config)
     prepared = prepare(instance.ising, config=config)
@@ -77,12 +110,18 @@ def _measure(case: Case, effort: float) -> tuple[list[object], list[object]]:
 
 
 def checked_cycles(rtl: Backend, program: Program) -> int:
-    """The RTL's count, once its answers have proved equal to the cpu backend's."""
+    """The count in the `checked` outcome."""
+    cycles = checked(rtl, program).cycles
+    assert cycles is not None
+    return cycles
+
+
+def checked(rtl: Backend, program: Program) -> Outcome:
+    """The RTL's outcome, once its answers have proved equal to the cpu backend's."""
     outcome = rtl.run(program)
     with open_backend("cpu", threads=1) as cpu:
         expected = cpu.run(program)
     same = np.array_equal(outcome.spins, expected.spins)
     if not (same and np.array_equal(outcome.energies, expected.energies)):
         raise BackendError("the RTL and the cpu backend gave different bits")
-    assert outcome.cycles is not None
-    return outcome.cycles
+    return outcome

@@ -25,6 +25,8 @@ _COMMON = {"Spins": 32, "Lanes": 4, "JBits": 2, "HBits": 12}
 SMALL = {
     "dense": _COMMON | {"Engine": 0, "Pr": 4, "Pc": 8, "Pb": 2},
     "flip": _COMMON | {"Engine": 1, "Banks": 2, "Slots": 4},
+    "flip, with 8 rows": _COMMON | {"Engine": 1, "Banks": 2, "Slots": 4, "Rows": 8},
+    "sparse": _COMMON | {"Engine": 2, "Banks": 2, "Entries": 768},
 }
 DEVICE = ("--85k", "--package", "CABGA756", "--speed", "8")
 OPTIONS = ("--freq", "200", "--timing-allow-fail", "--detailed-timing-report")
@@ -52,7 +54,7 @@ def route(engine: str, rtl: Path = RTL_DIR) -> list[Routed]:
 
 def mapped(engine: str, rtl: Path = RTL_DIR) -> Path:
     """A folder with the small core's netlist. It is named by that, and keeps its reports."""
-    folder = eda.BUILD / "synth" / f"route-{engine}"
+    folder = eda.BUILD / "synth" / re.sub(r"\W+", "-", f"route {engine}")
     folder.mkdir(parents=True, exist_ok=True)
     eda.yosys(
         folder,
