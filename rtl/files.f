@@ -16,6 +16,7 @@ common/sf_fifo.sv
 common/sf_credit.sv
 common/sf_lowest.sv
 common/sf_ones.sv
+common/sf_select.sv
 evolve/sf_gain.sv
 evolve/sf_te.sv
 evolve/sf_lane.sv

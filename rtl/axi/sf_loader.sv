@@ -71,7 +71,8 @@ module sf_loader
   logic valid_q, last_q, known_q, fits_q, accept, complete, row_end, body_end;
   logic [PacketKinds-1:0] header_kind_q, kind_q;  // one-hot
   logic [CountBits-1:0] spins, header_spins_q, spins_q;
-  logic [SpinBits-1:0] header_last_q, last_spin_q;
+  logic [SpinBits-1:0] header_last_q, last_spin_q, before_last_q;
+  logic at_last_q;  // spin_o is the last
   logic [SpinBits-1:0] columns_q;  // that the row has left, less one
 
   // Every beat is registered, and read as a header in case it is one.
@@ -94,7 +95,7 @@ module sf_loader
     data_o <= tdata_i;
     known_q <= incoming.magic == 16'(PacketMagic) && incoming.version == 8'(PacketVersion) &&
         incoming_kind != '0;
-    fits_q <= counts_to(incoming.spins, CountBits, Spins);
+    fits_q <= counts_to(incoming.spins, Spins);
     header_kind_q <= incoming_kind;
     header_spins_q <= spins;
     header_last_q <= SpinBits'(spins) - 1'b1;
@@ -169,7 +170,7 @@ module sf_loader
     if (kind_q[PacketRows]) row_end = spin_end;
   end
 
-  assign body_end  = kind_q[PacketPrices] ? prices_end : row_end && spin_o == last_spin_q;
+  assign body_end  = kind_q[PacketPrices] ? prices_end : row_end && at_last_q;
   assign loading_o = valid_q || state_q != Header || refuse;
   assign write_o   = valid_q && state_q == Body ? kind_q : '0;
 
@@ -203,14 +204,17 @@ module sf_loader
     state_q <= !rst_ni || abort_i ? Header : state_d;
 
     if (state_q == Header) begin
-      kind_q      <= header_kind_q;
-      spins_q     <= header_spins_q;
-      last_spin_q <= header_last_q;
-      columns_q   <= header_last_q;
-      spin_o      <= '0;
-      piece_o     <= '0;
+      kind_q        <= header_kind_q;
+      spins_q       <= header_spins_q;
+      last_spin_q   <= header_last_q;
+      columns_q     <= header_last_q;
+      spin_o        <= '0;
+      before_last_q <= header_last_q - 1'b1;
+      at_last_q     <= header_last_q == '0;
+      piece_o       <= '0;
     end else if (valid_q) begin
-      spin_o    <= spin_o + SpinBits'(row_end);
+      spin_o <= spin_o + SpinBits'(row_end);
+      if (row_end) at_last_q <= spin_o == before_last_q;
       piece_o   <= row_end ? '0 : piece_o + 1'b1;
       columns_q <= row_end ? last_spin_q : columns_q - SpinBits'(BeatColumns);
     end

@@ -45,8 +45,6 @@ module sf_regs
     output logic irq_o
 );
 
-  localparam int CountBits = $clog2(Spins + 1);
-
   logic [JobWords-1:0][31:0] job_q;
   irq_enable_t irq_enable_q;
   errors_t errors_q, raised;
@@ -92,7 +90,7 @@ module sf_regs
     for (int kind = 0; kind < PacketKinds; kind++) begin
       has_q[kind] <= loaded_i[kind] == job_o.spins && loaded_i[kind] != 0;
     end
-    bad_size_q    <= !counts_to(job_o.spins, CountBits, Spins);
+    bad_size_q    <= !counts_to(job_o.spins, Spins);
     bad_count_q   <= job_o.steps == 0 || job_o.runs == 0;
     was_loading_q <= loading_i;
   end
@@ -101,7 +99,7 @@ module sf_regs
   assign busy_o = start_o || open_i || open_q;
   assign status = '{
           busy: busy_o,
-          done: done_q,
+          done: done_q && !start_o,
           loading: loading_i || was_loading_q,
           has_couplings: has_q[PacketCouplings],
           has_fields: has_q[PacketFields],
@@ -184,10 +182,10 @@ module sf_regs
       start_o  <= start;
       abort_o  <= control_q.abort;
       open_q   <= open_i;
-      done_q   <= (open_q && !open_i) || (done_q && !start && !control_q.ack);
+      done_q   <= (open_q && !open_i) || (status.done && !control_q.ack);
       errors_q <= raised | (errors_q & ~cleared_q);
       if (enable_write_q) irq_enable_q <= $bits(irq_enable_q)'(data_q);
-      irq_o <= (irq_enable_q.done && done_q) || (irq_enable_q.error && errors_q != '0);
+      irq_o <= (irq_enable_q.done && status.done) || (irq_enable_q.error && errors_q != '0);
     end
   end
 

@@ -31,7 +31,6 @@ module sf_row_loader
     output pricing_t                pricing_o     // `on` is low
 );
 
-  localparam int CountBits = $clog2(Ranks + 1);
   localparam int Heads = 2;  // beats of prices before the rows' own
 
   logic [RankBits-1:0] last_rank_q, last_layer_q;
@@ -56,11 +55,7 @@ module sf_row_loader
       };
 
   always_ff @(posedge clk_i) begin
-    fits_o <= counts_to(
-        next_i[64+:32], CountBits, Ranks
-    ) && counts_to(
-        next_i[96+:32], CountBits, Ranks
-    );
+    fits_o <= counts_to(next_i[64+:32], Ranks) && counts_to(next_i[96+:32], Ranks);
 
     if (!rst_ni) last_rank_q <= '0;
     else if (accept_i) last_rank_q <= data_i[64+:RankBits] - 1'b1;

@@ -43,7 +43,7 @@ package sf_pkg;
   // way, and from the end of a pass's updates to its first beat.
   localparam int WalkCycles = 2 + BankCycles;
   localparam int UpdateDepth = 32;
-  localparam int SumsCycles = 5;
+  localparam int SumsCycles = 7;
   localparam int MaxSeeds = 4;  // start values made in a cycle
   // From a pass's last signs until the u term that they give can be read.
   localparam int BiasCycles = 5 + ProductCycles;
@@ -159,10 +159,11 @@ package sf_pkg;
     return a > b ? a : b;
   endfunction
 
-  // Whether a count is from 1 to `most`, which has `bits`. Only those are compared, which is shallower.
-  function automatic logic counts_to(logic [31:0] count, int bits, int most);
-    return count >> bits == 0 && (count & ~('1 << bits)) != 0 &&
-        int'(count & ~('1 << bits)) <= most;
+  // Whether a count is from 1 to `most`. In gates, which are shallower here than carry chains.
+  function automatic logic counts_to(logic [31:0] count, int most);
+    logic fits = 1'b1;  // in the bits so far
+    for (int i = 0; i < 32; i++) fits = most[i] ? !count[i] || fits : !count[i] && fits;
+    return fits && count != '0;
   endfunction
 
   // Bits of an index into `count` things; never zero.

@@ -63,14 +63,14 @@ module sf_ctrl
 
   state_e state_d, state_q;
   logic [31:0] steps_left_q, runs_left_q;
-  logic last_batch_q, last_step_q, result_free;
+  logic last_batch_q, last_step_q, reporting_q, result_free;
 
   assign result_free = !result_valid_o || result_ready_i;
   assign busy_o      = state_q != Idle;
   assign seed_o      = state_q == Batch;
   assign step_o      = state_q == Step && engine_beat_i;
   assign score_o     = state_q == Score && engine_beat_i;
-  assign report_o    = state_q == Report && result_free;
+  assign report_o    = reporting_q && result_free;
   assign beat_o      = prime_o || engine_beat_i || report_o;
 
   // Each state looks for the end of a round at its own kind of beat, which is sooner than beat_o.
@@ -94,9 +94,12 @@ module sf_ctrl
       state_q        <= Idle;
       result_valid_o <= 1'b0;
       prime_o        <= 1'b0;
+      reporting_q    <= 1'b0;
     end else begin
-      state_q <= state_d;
-      prime_o <= state_d == Prime;  // a register, as it starts the flip engine's longest path
+      state_q     <= state_d;
+      // These two start the longest paths, so they are decoded ahead.
+      prime_o     <= state_d == Prime;
+      reporting_q <= state_d == Report;
       if (result_free) result_valid_o <= report_o;
     end
     if (report_o) result_last_o <= pass_last_i;

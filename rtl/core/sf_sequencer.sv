@@ -22,7 +22,8 @@ module sf_sequencer #(
 
   // The two flags start the controller's longest paths, so each is worked out a cycle ahead.
   logic restart, pass_last_d, slot_last_d;
-  logic [GroupBits-1:0] last_but_one_q;
+  logic [GroupBits-1:0] group_before_last_q;
+  logic [SlotBits-1:0] slot_before_last_q;
 
   assign restart = !rst_ni || (beat_i && round_last_o);
 
@@ -34,16 +35,17 @@ module sf_sequencer #(
       slot_last_d = last_slot_i == '0;
     end else if (beat_i && pass_last_o) begin
       pass_last_d = last_group_i == '0;
-      slot_last_d = slot_o + 1'b1 == last_slot_i;
+      slot_last_d = slot_o == slot_before_last_q;
     end else if (beat_i) begin
-      pass_last_d = group_o == last_but_one_q;
+      pass_last_d = group_o == group_before_last_q;
     end
   end
 
   always_ff @(posedge clk_i) begin
-    last_but_one_q <= last_group_i - 1'b1;
-    pass_last_o    <= pass_last_d;
-    round_last_o   <= pass_last_d && slot_last_d;
+    group_before_last_q <= last_group_i - 1'b1;
+    slot_before_last_q  <= last_slot_i - 1'b1;
+    pass_last_o         <= pass_last_d;
+    round_last_o        <= pass_last_d && slot_last_d;
 
     if (restart) begin
       group_o <= '0;

@@ -32,12 +32,14 @@ module sf_bias
     output logic signed [BiasBits-1:0] down_o   // with up_o
 );
 
+  localparam int PartLanes = 32;
+  localparam int Parts = (Lanes + PartLanes - 1) / PartLanes;
   localparam int TotalBits = CountBits + 1;
   localparam int ProductBits = BiasBits + UFrac - FieldFrac;
 
   logic add, first, write;
   logic [SlotBits-1:0] write_slot;
-  logic [CountBits-1:0] count_d, count_q;
+  logic [CountBits-1:0] counts_q[Parts];
   logic signed [TotalBits-1:0] total_d, total_q, total_factor;
   logic signed [JBits+UFrac-1:0] u_factor;
   logic signed [ProductBits-1:0] product;
@@ -82,19 +84,30 @@ module sf_bias
       .product_o(product)
   );
 
-  sf_ones #(
-      .Width(Lanes),
-      .CountBits(CountBits)
-  ) u_count (
-      .clk_i,
-      .bits_i(negative_i),
-      .count_o(count_d)
-  );
+  // More than PartLanes signs cannot be counted in one cycle, so the last additions join the total's.
+  for (genvar part = 0; part < Parts; part++) begin : g_part
+    localparam int Width = part < Parts - 1 ? PartLanes : Lanes - part * PartLanes;
 
-  assign total_d = (first ? signed'({1'b0, free_i}) : total_q) - signed'({count_q, 1'b0});
+    logic [CountBits-1:0] count_d;
+
+    sf_ones #(
+        .Width(Width),
+        .CountBits(CountBits)
+    ) u_count (
+        .clk_i,
+        .bits_i(negative_i[part*PartLanes+:Width]),
+        .count_o(count_d)
+    );
+
+    always_ff @(posedge clk_i) counts_q[part] <= count_d;
+  end
+
+  always_comb begin
+    total_d = first ? signed'({1'b0, free_i}) : total_q;
+    for (int part = 0; part < Parts; part++) total_d -= signed'({counts_q[part], 1'b0});
+  end
 
   always_ff @(posedge clk_i) begin
-    count_q <= count_d;
     if (add) total_q <= total_d;
     up_q   <= BiasBits'((product - ProductBits'(u_i)) >>> (UFrac - FieldFrac));
     down_q <= BiasBits'((product + ProductBits'(u_i)) >>> (UFrac - FieldFrac));

@@ -25,27 +25,35 @@ module sf_arbiter #(
     output logic                            busy_o   // an update that was taken has yet to win
 );
 
-  logic [Inputs-1:0] trying_q, lost_q;
+  localparam int Part = 6;  // rivals whose comparisons share a register
+  localparam int Parts = (Inputs + Part - 1) / Part;
+
+  logic [Inputs-1:0] trying_q, tried_q, lost;
   logic [Inputs-1:0][LaneBits-1:0] lane_q;
   logic [Inputs-1:0][DataBits-1:0] data_q;
 
-  assign ready_o = ~lost_q;
-  assign busy_o  = (trying_q | lost_q) != '0;
+  assign ready_o = ~lost;
+  assign won_o   = tried_q & ~lost;
+  assign busy_o  = (trying_q | lost) != '0;
 
   for (genvar i = 0; i < Inputs; i++) begin : g_input
-    logic [Inputs-1:0] rivals;
+    logic [Parts*Part-1:0] rivals;
+    logic [Parts-1:0] beaten_q;
 
     always_comb begin
       rivals = '0;
-      for (int other = 0; other < i; other++)
-      rivals[other] = trying_q[other] && lane_q[other] == lane_q[i];
+      for (int other = 0; other < i; other++) begin
+        rivals[other] = trying_q[other] && lane_q[other] == lane_q[i];
+      end
     end
 
+    assign lost[i] = tried_q[i] && beaten_q != '0;
+
     always_ff @(posedge clk_i) begin
-      trying_q[i]            <= rst_ni && (lost_q[i] || valid_i[i]);
-      lost_q[i]              <= rst_ni && trying_q[i] && rivals != '0;
-      won_o[i]               <= rst_ni && trying_q[i] && rivals == '0;
-      {lane_q[i], data_q[i]} <= lost_q[i] ? {lane_o[i], data_o[i]} : {lane_i[i], data_i[i]};
+      trying_q[i] <= rst_ni && (lost[i] || valid_i[i]);
+      tried_q[i]  <= rst_ni && trying_q[i];
+      for (int part = 0; part < Parts; part++) beaten_q[part] <= rivals[part*Part+:Part] != '0;
+      {lane_q[i], data_q[i]} <= lost[i] ? {lane_o[i], data_o[i]} : {lane_i[i], data_i[i]};
       {lane_o[i], data_o[i]} <= {lane_q[i], data_q[i]};
     end
   end

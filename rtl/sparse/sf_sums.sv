@@ -23,7 +23,7 @@ module sf_sums
     input logic [Lanes-1:0]                          update_i,
     input logic [Lanes-1:0][GroupBits+DeltaBits-1:0] data_i,    // group above delta
 
-    input logic finish_i,  // the pass's last update comes in the next cycle at the latest
+    input logic finish_i,  // the pass's last update comes three cycles later at the latest
     output logic beat_o,  // from SumsCycles later, one for each group
     input logic fresh_i,  // with beat_o: it is a run's first pass
     output logic signed [SumBits-1:0] sums_o[Lanes]  // TSum

@@ -27,6 +27,7 @@ REPEATED = (
     "sf_lane",
     "sf_push_lane",
     "sf_sum_lane",
+    "sf_select",
     "sf_mac",
     "sf_j_bank",
     "sf_row_bank",

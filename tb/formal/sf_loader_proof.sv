@@ -115,7 +115,8 @@ module sf_loader_proof
           assert (!u_dut.kind_q[kind] || loaded_o[kind] == 0);
         end
         assert (size inside {[1 : 8'(Spins)]} && 8'(u_dut.last_spin_q) == size - 8'd1);
-        assert (8'(spin_o) < size);
+        assert (8'(spin_o) < size && u_dut.at_last_q == (spin_o == u_dut.last_spin_q));
+        assert (u_dut.before_last_q == u_dut.last_spin_q - 1'b1);
         if (u_dut.kind_q[PacketRows]) begin
           assert (int'(layers) <= Rows / Ways && 8'(place_o) < layers);
           assert (writes_q == 8'(spin_o) * layers + 8'(place_o));

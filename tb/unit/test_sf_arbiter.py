@@ -5,7 +5,7 @@ import cocotb
 from tb.support.bench import Bench, chance
 from tb.support.runner import bench
 
-test = bench("sf_arbiter", odd=dict(Inputs=5, LaneBits=3, DataBits=6))
+test = bench("sf_arbiter", odd=dict(Inputs=8, LaneBits=3, DataBits=6))
 
 
 @cocotb.test()

@@ -10,7 +10,11 @@ from tb.support.programs import in_groups
 from tb.support.runner import bench
 from tb.support.timeline import Timeline
 
-test = bench("sf_bias", two_bytes=dict(Spins=32, Lanes=16, Slots=3, JBits=4))
+test = bench(
+    "sf_bias",
+    two_bytes=dict(Spins=32, Lanes=16, Slots=3, JBits=4),
+    two_parts=dict(Spins=82, Lanes=41, Slots=1, JBits=2),
+)
 
 
 @cocotb.test()

@@ -10,7 +10,7 @@ test = bench("sf_crossbar", two_tiles=dict(Inputs=6, Lanes=19, DataBits=5))
 
 
 @cocotb.test()
-async def every_input_reaches_every_lane_two_cycles_later(dut):
+async def every_input_reaches_every_lane_four_cycles_later(dut):
     tb, line = await Bench.start(dut), Timeline()
     for cycle in range(400):
         lanes = random.sample(range(tb.p.Lanes), tb.p.Inputs)
@@ -22,5 +22,5 @@ async def every_input_reaches_every_lane_two_cycles_later(dut):
         idle = [lane if on else random.choice(lanes) for lane, on in zip(lanes, valid, strict=True)]
         line.drive(cycle, valid=valid, lane=idle, data=data)
         arrived = [sent.get(lane) for lane in range(tb.p.Lanes)]
-        line.expect(cycle + 2, valid=[each is not None for each in arrived], data=arrived)
+        line.expect(cycle + 4, valid=[each is not None for each in arrived], data=arrived)
     await line.play(tb)

@@ -28,8 +28,8 @@ def run(p, passes):
             data = places << p.DeltaBits | deltas % 2**p.DeltaBits
             line.drive(cycle := cycle + 1, update=valid, data=data)
             sums[places, lanes] += deltas * valid
-        line.drive(cycle - 1, finish=1)
-        cycle += LATENCY - 1
+        line.drive(cycle - 3, finish=1)
+        cycle += LATENCY - 3
         for group, values in enumerate(sums):
             line.drive(cycle + group, fresh=state == 0)
             line.expect(cycle + group, beat=1)

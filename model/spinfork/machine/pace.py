@@ -16,7 +16,7 @@ from spinfork.machine.lists import list_words
 SHARES = np.linspace(0.14, 0.01, 14)  # of the spins that flip in a step, as a run cools
 RUNS, STEPS = 4, 1000  # of the job that is judged
 #: From a pass's last beat to the next one's first, when nothing queues.
-DENSE_LATENCY, FLIP_LATENCY, SPARSE_LATENCY = 16, 21, 34
+DENSE_LATENCY, FLIP_LATENCY, SPARSE_LATENCY = 16, 21, 36
 LOSERS = 0.15  # the share of the sparse engine's updates that meet another, and wait
 
 

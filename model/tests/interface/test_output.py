@@ -158,9 +158,16 @@ def test_info_says_which_units_hold_the_rows(cli, tmp_path):
         (path := tmp_path / "rows.lp").write_text("\n".join(text))
         return [line.split(": ")[1] for line in cli("info", path).out.splitlines() if " J" in line]
 
-    assert verdicts(64) == ["cannot take its rows"] * 5 + ["holds it"] * 2
-    assert verdicts(65) == ["cannot take its rows"] * 7
-    assert verdicts(3, 2.000001)[-2:] == ["holds it, rounded"] * 2
+    assert verdicts(64) == ["cannot take its rows"] * 5 + ["holds it"] * 2 + [
+        "cannot take its rows"
+    ]
+    assert verdicts(65) == ["cannot take its rows"] * 8
+    assert verdicts(3, 2.000001)[5:7] == ["holds it, rounded"] * 2
+
+
+def test_info_says_when_the_lists_are_too_small(cli, tmp_path):
+    np.save(path := tmp_path / "full.npy", np.triu(np.ones((600, 600)), 1))
+    assert "294912 entries): cannot take its couplings" in cli("info", path, "--kind", "maxcut").out
 
 
 @pytest.mark.parametrize("name", ["maxcut60.txt", "knapsack20.txt"])

@@ -172,7 +172,8 @@ def test_every_bus_joins_a_master_to_a_slave(project):
 def test_the_dma_and_the_windows_are_what_the_driver_needs(project):
     dma, spins = project.options(overlay.DMA_CELL), project.config.spins
     assert dma["c_include_sg"] == "0"
-    assert 2 ** int(dma["c_sg_length_width"]) > spins * spins * project.config.widths.j_bits
+    entries = project.config.entries or spins * spins
+    assert 2 ** int(dma["c_sg_length_width"]) > entries * project.config.widths.j_bits
     assert dma["c_m_axis_mm2s_tdata_width"] == dma["c_s_axis_s2mm_tdata_width"] == str(STREAM_BITS)
     windows = {(c[5], c[6]): (int(c[1], 16), c[3]) for c in project.calls("assign_bd_address")}
     reach = (0, hex(overlay.DMA_REACH))

@@ -47,9 +47,9 @@ def test_the_hardware_runs_even_when_the_answer_is_obvious(problem):
         (200, [1, -1], "flip256"),
         (200, [1, 0.123456], "flip256"),
         (800, [1, -1], "flip1k"),
-        (800, [1, -5, 7], "rows1k"),
-        (800, [1, 0.123456], "rows1k"),
-        (2000, [1], "flip2k"),
+        (800, [1, -5, 7], "sparse20k"),
+        (800, [1, 0.123456], "sparse20k"),
+        (2000, [1], "sparse20k"),
     ],
 )
 def test_hardware_gets_the_fastest_configuration_that_rounds_least(size, weights, config):
@@ -59,12 +59,13 @@ def test_hardware_gets_the_fastest_configuration_that_rounds_least(size, weights
 
 @pytest.mark.parametrize(("weights", "loss"), [([1, 1000], "to zero"), ([5, 7], "to 2 bits")])
 def test_rounding_that_changes_the_problem_is_a_warning(weights, loss):
-    (warning,) = plan(ring(2000, weights), Options(backend="rtl")).warnings
+    (warning,) = plan(ring(2000, weights), Options(backend="rtl", config="flip2k")).warnings
     assert loss in warning and "cpu backend" in warning
 
 
 @pytest.mark.parametrize(
-    ("size", "config", "advice"), [(257, "paper", "--config flip1k"), (2049, None, "--backend cpu")]
+    ("size", "config", "advice"),
+    [(257, "paper", "--config flip1k"), (20_481, None, "--backend cpu")],
 )
 def test_too_large_a_problem_names_what_would_fit(size, config, advice):
     with pytest.raises(InputError, match=advice):
