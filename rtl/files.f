@@ -60,6 +60,7 @@ core/sf_generator.sv
 core/sf_seeder.sv
 core/sf_tracker.sv
 core/sf_ctrl.sv
+core/sf_machine.sv
 core/sf_core.sv
 axi/sf_regs_pkg.sv
 axi/sf_axil.sv

@@ -9,13 +9,14 @@ import argparse
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from pyslang.driver import Driver
 
 from spinfork.backends.hardware import verilator
 from spinfork.machine.configs import Config, all_configs
-from spinfork.machine.sources import RTL_DIR, rtl_files
+from spinfork.machine.sources import RTL_DIR, rtl_files, sources_of
 
 # A cast to a parameter's width is useless at one value of it, and needed at the others.
 SLANG_WARNINGS = "-Wextra -Wno-useless-cast -Werror"
@@ -29,21 +30,21 @@ def _verible(tool: str, *arguments: str | Path) -> bool:
     return subprocess.run([path, *arguments]).returncode == 0
 
 
-def _verilator(config: Config) -> bool:
+def _verilator(config: Config, top: str = "sf_top") -> bool:
     settings = verilator.parameter_flags(config.parameters)
-    options = ("--lint-only", "-Wall", "--quiet", "--top-module", "sf_top")
-    result = verilator.find().run(*options, *settings, *rtl_files())
+    options = ("--lint-only", "-Wall", "--quiet", "--top-module", top)
+    result = verilator.find().run(*options, *settings, *sources_of(top))
     print(result.stdout, end="")
     return result.returncode == 0
 
 
-def _slang(config: Config) -> bool:
+def _slang(config: Config, top: str = "sf_top") -> bool:
     driver = Driver()
     driver.addStandardArgs()
     settings = " ".join(verilator.parameter_flags(config.parameters))
     files = " ".join(f'"{path}"' for path in rtl_files())
     return bool(
-        driver.parseCommandLine(f"slang {SLANG_WARNINGS} --top sf_top {settings} {files}")
+        driver.parseCommandLine(f"slang {SLANG_WARNINGS} --top {top} {settings} {files}")
         and driver.processOptions()
         and driver.parseAllSources()
         and driver.runFullCompilation(quiet=True)
@@ -63,6 +64,8 @@ def main() -> int:
     for name, config in all_configs().items():
         results[f"Verilator, {name}"] = _verilator(config)
         results[f"slang, {name}"] = _slang(config)
+    small = replace(all_configs()["flip256"], spins=8, lanes=4)
+    results["both, sf_core"] = _verilator(small, "sf_core") and _slang(small, "sf_core")
     for check, passed in results.items():
         print(f"{'ok' if passed else 'FAILED':6} {check}")
     return int(not all(results.values()))

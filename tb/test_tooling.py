@@ -162,7 +162,7 @@ def test_a_mismatch_names_the_step_the_spin_the_values_and_the_seed(tmp_path):
     faults = faults_in(RTL_DIR / "evolve" / "sf_te.sv")
     fault = next(fault for fault in faults if "pushed_at_pull [-" in str(fault))
     rtl = edited_rtl(tmp_path, "evolve/sf_te.sv", lambda _: fault.source())
-    result = run_benches(rtl, "tb/unit/test_sf_core.py::test[least_dense]", "back_to_back")
+    result = run_benches(rtl, "tb/unit/test_sf_machine.py::test[least_dense]", "back_to_back")
     assert result.returncode == 1
     assert re.search(
         r"step \d+ \(seed \d+, SEED=1\), spin \d+: [xy] is -?\d+ in the RTL and -?\d+ in the ref",

@@ -36,7 +36,7 @@ module sf_loader
     output logic    [PacketKinds-1:0][31:0] loaded_o,   // by kind: the spins loaded, or zero
     output errors_t                         errors_o,   // raised in this cycle
 
-    // Writes, as for sf_core.
+    // Writes, as for sf_machine.
     output logic     [      PacketKinds-1:0] write_o,      // by kind
     output logic     [         SpinBits-1:0] spin_o,
     output logic     [        PieceBits-1:0] piece_o,

@@ -20,7 +20,7 @@ module sf_packer
     input  logic [63:0] cycles_i,   // for the trailer
     output logic        open_o,     // the job's trailer has yet to be taken
 
-    // From sf_core.
+    // From sf_machine.
     input  logic                            result_valid_i,     // only while running_i
     output logic                            result_ready_o,
     input  logic                            result_last_i,

@@ -25,7 +25,7 @@ module sf_row_loader
     output logic end_o,  // and is the last
     output logic unsound_o,  // as a layer, it has a rank out of range or out of order
 
-    // For sf_core.
+    // For sf_machine.
     output logic     [    Ways-1:0] row_write_o,
     output logic     [RankBits-1:0] place_o,
     output pricing_t                pricing_o     // `on` is low

@@ -216,7 +216,7 @@ module sf_top
 
   // The trace is for benches and logic analysers, so it stays open here.
   // verilator lint_off PINCONNECTEMPTY
-  sf_core #(
+  sf_machine #(
       .Engine(Engine),
       .Spins(Spins),
       .Lanes(Lanes),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 //
-// Refuses illegal parameters of sf_core at elaboration, naming the rule. It makes no logic.
+// Refuses illegal parameters of sf_machine at elaboration, naming the rule. It makes no logic.
 
 module sf_rules
   import sf_pkg::*;

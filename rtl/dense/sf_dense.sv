@@ -33,7 +33,7 @@ module sf_dense
     input logic                rst_ni,
     input logic [SpinBits-1:0] last_spin_i, // steady during a job
 
-    // Writes of J, as for sf_core.
+    // Writes of J, as for sf_machine.
     input logic                         j_write_i,
     input logic [         SpinBits-1:0] j_row_i,
     input logic [        PieceBits-1:0] j_piece_i,

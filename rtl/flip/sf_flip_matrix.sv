@@ -31,7 +31,7 @@ module sf_flip_matrix
     input logic                rst_ni,
     input logic [BeatBits-1:0] last_beat_i, // of a pass; steady during a job
 
-    // Writes, as for sf_core's J.
+    // Writes, as for sf_machine's J.
     input logic                         j_write_i,
     input logic [         SpinBits-1:0] j_row_i,
     input logic [        PieceBits-1:0] j_piece_i,

@@ -29,7 +29,7 @@ module sf_prices
     input logic     [SlotBits-1:0] last_slot_i,  // steady during a batch
     input logic                    restart_i,    // a batch begins
 
-    // Writes, as for sf_core.
+    // Writes, as for sf_machine.
     input logic                  entry_write_i,
     input logic   [    Ways-1:0] row_write_i,
     input logic   [SpinBits-1:0] spin_i,

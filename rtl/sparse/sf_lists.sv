@@ -23,7 +23,7 @@ module sf_lists
     input logic rst_ni,
     input logic fresh_i, // steady during a pass: it is a run's first
 
-    // Writes of the lists, as for sf_core.
+    // Writes of the lists, as for sf_machine.
     input logic                 write_i,
     input logic                 first_i,
     input logic  [SpinBits-1:0] spin_i,

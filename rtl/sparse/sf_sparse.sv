@@ -30,7 +30,7 @@ module sf_sparse
     input logic [GroupBits-1:0] last_group_i,  // steady during a job
     input logic restart_i,  // a run's start values begin; they take longer than a pass
 
-    // Writes of the lists, as for sf_core.
+    // Writes of the lists, as for sf_machine.
     input logic                          j_write_i,
     input logic                          j_first_i,
     input logic  [         SpinBits-1:0] j_row_i,

@@ -1,4 +1,4 @@
-"""Runs Programs on sf_core, and compares every spin of every step with the reference."""
+"""Runs Programs on sf_machine or sf_core, and compares every step with the reference."""
 
 import numpy as np
 from cocotb.triggers import RisingEdge, with_timeout
@@ -24,9 +24,14 @@ class Loader(BusDriver):
         "couplings": "load_j_i",
     }
 
+    def __init__(self, dut):
+        self._signals = {key: port for key, port in self._signals.items() if hasattr(dut, port)}
+        super().__init__(dut, None, dut.clk_i)
+
     async def _driver_send(self, writes, sync=True):
+        idle = {key: 0 for key, port in self._signals.items() if port.endswith("_write_i")}
         for signals in [*writes, {}]:
-            for name, value in (dict(j=0, field=0, state=0, entry=0, row=0) | signals).items():
+            for name, value in (idle | signals).items():
                 write(getattr(self.bus, name), value)
             await RisingEdge(self.clock)
 
@@ -35,7 +40,7 @@ class CoreBench(Bench):
     def __init__(self, dut):
         super().__init__(dut)
         self.config = Config.from_parameters("bench", self.parameters)
-        self.loader = Loader(dut, None, dut.clk_i)
+        self.loader = Loader(dut)
         self.loaded = None
         self.follower = Follower(dut, dut.clk_i, self.config)
 
@@ -63,7 +68,8 @@ class CoreBench(Bench):
         await self.load(program)
         runs = runs or [list(trajectory(program, run)) for run in range(program.runs)]
         self.follower.expect(program, runs)
-        self.set(pricing=pricing_of(program.pricing, self.config))
+        if "pricing" in self.inputs:
+            self.set(pricing=pricing_of(program.pricing, self.config))
         await self.tick(job=job_of(program), start=1, result_ready=0)
         await self.tick(start=0)
 
@@ -93,5 +99,6 @@ class CoreBench(Bench):
                 await self.tick(result_ready=1)
                 up = in_groups(best.s[at : at + lanes] > 0, lanes, 0)[0]
                 self.check(result_valid=1, result_up=up, result_energy=best.energy)
-                self.check(result_violation=best.violation)
+                if "result_violation" in self.outputs:
+                    self.check(result_violation=best.violation)
                 self.check(result_last=at + lanes >= len(best.s), busy=1)

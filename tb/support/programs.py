@@ -116,7 +116,7 @@ def j_writes(j, config):
 
 
 def list_writes(j, banks):
-    """Each write of J's lists, by the names of sf_core's ports."""
+    """Each write of J's lists, by the names of sf_machine's ports."""
     starts, spins, couplings = lists(sparse.csr_array(j))
     filled = [0] * banks
     for spin, (start, end) in enumerate(pairwise(starts)):

@@ -121,7 +121,7 @@ def body(packet):
 
 
 def row_writes(pricing, config):
-    """The writes of sf_core's load port."""
+    """The writes of sf_machine's load port."""
     layers = deal(pricing.rows, config).layers
     for at, entries in enumerate(body(packets.rows_packet(pricing.rows, config))):
         yield dict(entry=1, spin=at // layers, place=at % layers, entries=entries)

@@ -39,8 +39,8 @@ def build(top, parameters, folder):
     visible = folder / "visible.vlt"
     rules = ["`verilator_config", f'public_flat_rw -module "{top}" -var "*"']
     if top == "sf_top":  # its benches read the core's trace, and give the counter a head start
-        rules.append('public_flat_rd -module "sf_core" -var "trace_*"')
-        rules.append('public_flat_rw -module "sf_core" -var "cycles_o"')
+        rules.append('public_flat_rd -module "sf_machine" -var "trace_*"')
+        rules.append('public_flat_rw -module "sf_machine" -var "cycles_o"')
     visible.write_text("\n".join([*rules, ""]))
     libraries = shlex.quote(str(cocotb_tools.config.libs_dir))
     options = [
@@ -53,7 +53,9 @@ def build(top, parameters, folder):
         *(["--coverage-line", "--coverage-toggle"] if COVERAGE else []),
     ]
     sources = [visible, *sources_of(top, RTL)]
-    optimise = "-Og" if top in ("sf_core", "sf_top") else "-O0"  # the least time to build and run
+    optimise = (
+        "-Og" if top in ("sf_machine", "sf_core", "sf_top") else "-O0"
+    )  # the least time to build and run
     return verilator.build(top, parameters, sources, MAIN, options=options, optimise=optimise)
 
 

@@ -1,4 +1,4 @@
-"""Reads sf_core's trace port, and compares every spin and row of every step with the reference."""
+"""Reads the trace port, and compares every spin and row of every step with the reference."""
 
 import itertools
 
@@ -29,7 +29,7 @@ class Watcher(BusMonitor):
 
 
 class Follower:
-    """Follows one job after another on an instance of sf_core."""
+    """Follows one job after another on an instance of sf_machine."""
 
     def __init__(self, core, clock, config):
         self.config = config
@@ -38,9 +38,11 @@ class Follower:
         trace = {name: f"trace_{name}_o" for name in ("valid", *"xypf")}
         Watcher(core, clock, self._compare_beat, **trace)
         energy = dict(valid="trace_energy_valid_o", energy="trace_energy_o")
-        Watcher(core, clock, self._compare_energy, violation="trace_violation_o", **energy)
-        rank = dict(valid="trace_rows_valid_o", residuals="trace_r_o", multipliers="trace_mu_o")
-        Watcher(core, clock, self._compare_rank, **rank)
+        if hasattr(core, "trace_violation_o"):  # sf_core has no ports for rows
+            energy["violation"] = "trace_violation_o"
+            rank = dict(valid="trace_rows_valid_o", residuals="trace_r_o", multipliers="trace_mu_o")
+            Watcher(core, clock, self._compare_rank, **rank)
+        Watcher(core, clock, self._compare_energy, **energy)
 
     def expect(self, program, runs):
         """The next job is this Program, whose runs have these trajectories."""
@@ -97,7 +99,7 @@ class Follower:
         if self.program is None:
             return
         run, step = next(self.passes)
-        for name in "energy", "violation":
+        for name in found.keys() - {"valid"}:
             expected = getattr(self.runs[run][step], name)
             assert found[name] == expected, (
                 f"{self._place(run, step)}: "

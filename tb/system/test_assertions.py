@@ -18,14 +18,15 @@ FIFO, PACER = dict(Width=8, Depth=4), dict(BeatBits=2, Latency=4)
 MISUSES = {
     "no_overflow": ("sf_fifo", FIFO, dict(push=1)),
     "finish_when_ready": ("sf_pacer", PACER, dict(span=2, finish=1)),
-    "steady_job": ("sf_core", configs.LEAST_DENSE, dict(job=None)),
-    "no_load_while_busy": ("sf_core", configs.LEAST_DENSE, dict(field_write=1)),
+    "nothing_owed": ("sf_credit", dict(Most=2), dict(take=1)),
+    "steady_job": ("sf_machine", configs.LEAST_DENSE, dict(job=None)),
+    "no_load_while_busy": ("sf_machine", configs.LEAST_DENSE, dict(field_write=1)),
 }
 
 
 @cocotb.test()
 async def misuse(dut):
-    if dut._name == "sf_core":
+    if dut._name == "sf_machine":
         tb = await CoreBench.start(dut)
         await tb.launch(random_program(tb.config.widths, tb.config.spins))
     else:
@@ -57,6 +58,11 @@ def test_a_broken_contract_stops_the_simulation(request, capfd, name):
         ("sf_sgnxmem", dict(Spins=6, Lanes=2, Columns=4), "must divide Spins"),
         ("sf_dense", dict(Spins=6, Pr=2, Pc=1, Pb=2, Lanes=2), "must divide the next"),
         ("sf_flip", dict(Spins=6, Lanes=3, Banks=2), "Banks must divide Lanes"),
+        ("sf_shifter", dict(InBits=4, OutBits=5), "OutBits must be from 3 to InBits"),
+        ("sf_rows", dict(Spins=4, Lanes=2, Rows=5, Ways=2), "Ways must divide Rows"),
+        ("sf_update_queue", dict(Depth=5), "Depth must be at least"),
+        ("sf_seeder", dict(Spins=6, Lanes=6, Seeds=3), "Seeds must be a power of two"),
+        ("sf_core", dict(Engine=2, Spins=4, Lanes=4), "needs the ports of sf_machine"),
     ],
 )
 def test_a_module_used_alone_refuses_parameters_that_it_cannot_take(top, parameters, rule):

@@ -19,11 +19,11 @@ def longer(text, names):
 @pytest.mark.parametrize(
     ("names", "core"),
     [
-        (LENGTHS[:1], "core.py::test[odd_flip]"),
-        (LENGTHS[1:2], "core.py::test[least_dense]"),
-        (LENGTHS, "core.py::test[odd_dense]"),
-        (LENGTHS, "core.py::test[widest_sparse]"),
-        (LENGTHS, "core_priced.py::test[widest]"),
+        (LENGTHS[:1], "machine.py::test[odd_flip]"),
+        (LENGTHS[1:2], "machine.py::test[least_dense]"),
+        (LENGTHS, "machine.py::test[odd_dense]"),
+        (LENGTHS, "machine.py::test[widest_sparse]"),
+        (LENGTHS, "machine_priced.py::test[widest]"),
     ],
     ids=[
         "block RAM state",

@@ -94,7 +94,7 @@ def json_keys():
 
 
 def rtl():
-    for file in "axi/sf_top.sv", "core/sf_core.sv":
+    for file in "axi/sf_top.sv", "core/sf_core.sv", "core/sf_machine.sv":
         text = re.sub("//.*", "", (ROOT / "rtl" / file).read_text())
         header = re.search(r"(?s)\bmodule (\w+).*?\n\);", text)
         for line in header[0].splitlines():

@@ -22,6 +22,14 @@ def test_nothing_that_was_released_has_gone_or_changed(release, part):
     assert promised - set(surface.PARTS[part]()) == set()
 
 
+def test_a_released_module_has_no_new_port(release):
+    """A missing pin stops Verilator, so one more would break a design that names them all."""
+    promised = set((release / "rtl.txt").read_text().splitlines())
+    modules = {line.split(":")[0] for line in promised}
+    ports = (line for line in surface.rtl() if line.split()[1] in ("input", "output"))
+    assert {line for line in ports if line.split(":")[0] in modules} <= promised
+
+
 @pytest.mark.parametrize("suffix", [".json", ".csv"])
 @pytest.mark.parametrize("name", surface.SOLVES)
 def test_a_saved_result_still_verifies(release, name, suffix):

@@ -10,7 +10,7 @@ from tb.support.core import CoreBench
 from tb.support.programs import random_program
 from tb.support.runner import bench
 
-test = bench("sf_core", deep_dense=configs.DEEP_DENSE, deep_flip=configs.DEEP_FLIP)
+test = bench("sf_machine", deep_dense=configs.DEEP_DENSE, deep_flip=configs.DEEP_FLIP)
 
 
 @cocotb.test()

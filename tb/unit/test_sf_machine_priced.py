@@ -16,7 +16,9 @@ from tb.support.programs import best_of, random_program
 from tb.support.rows import priced_program
 from tb.support.runner import bench
 
-test = bench("sf_core", odd=configs.ODD_ROWS, least=configs.LEAST_ROWS, widest=configs.WIDEST_ROWS)
+test = bench(
+    "sf_machine", odd=configs.ODD_ROWS, least=configs.LEAST_ROWS, widest=configs.WIDEST_ROWS
+)
 
 
 def with_pricing(program, **changes):
