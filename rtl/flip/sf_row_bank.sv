@@ -77,7 +77,7 @@ module sf_row_bank
         .Cycles(BankCycles - 1)
     ) u_output (
         .clk_i,
-        .data_i(read_q ? data : '0),
+        .data_i(read_q ? data : $bits(data)'(1'b0)),
         .data_o(read_data_o[first+:Count])
     );
   end

@@ -48,10 +48,11 @@ module sf_pricer
 
   // Saturates, and stops an inequality's price at zero.
   function automatic price_t clamp(wide_t value, logic not_below_zero);
-    if (value[TermBits] && not_below_zero) return '0;
-    if (value[TermBits:PriceBits-1] == '0 || value[TermBits:PriceBits-1] == '1)
-      return PriceBits'(value);
-    return {value[TermBits], {(PriceBits - 1) {!value[TermBits]}}};
+    logic negative, fits;
+    negative = value[TermBits];
+    fits     = value[TermBits:PriceBits-1] == {(TermBits - PriceBits + 2) {negative}};
+    clamp    = fits ? PriceBits'(value) : {negative, {(PriceBits - 1) {!negative}}};
+    if (negative && not_below_zero) clamp = '0;
   endfunction
 
   // Up to TScaled, the residual and e.

@@ -101,5 +101,10 @@ def test_the_limits_themselves_are_legal(parameters):
     assert result.returncode == 0, result.stdout
 
 
+def test_the_most_rows_build_with_no_warning():
+    result = elaborate("sf_top", dict(Engine=1, Spins=4, Lanes=1, Banks=1, Rows=1024))
+    assert result.returncode == 0, result.stdout
+
+
 def test_a_spin_past_the_limit_is_refused():
     assert "Spins must be" in elaborate("sf_rules", FLIP | dict(Spins=65540)).stdout

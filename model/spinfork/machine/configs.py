@@ -146,6 +146,26 @@ def spins_held(config: Config, j: sparse.csr_array) -> int:
     return bisect.bisect_left(range(1, len(longest) + 1), True, key=overflows)
 
 
+def complete_spins(config: Config) -> int:
+    """The most spins that it holds if every pair is coupled."""
+    if config.engine != SPARSE:
+        return config.spins
+
+    def overflows(count: int) -> bool:
+        words = math.ceil(count / config.banks) * math.ceil((count - 1) / LIST_WAYS)
+        return words * LIST_WAYS * config.banks > config.entries
+
+    return bisect.bisect_left(range(1, config.spins + 1), True, key=overflows)
+
+
+def check_complete(config: Config, spins: int) -> None:
+    """As `check_capacity`, for a J that will couple every pair and need not be built to know it."""
+    if spins > (most := complete_spins(config)):
+        holding = (each for each in configs_holding(spins) if complete_spins(each) >= spins)
+        held = f"{most} with every pair coupled" if config.engine == SPARSE else most
+        raise _too_many_spins(config, spins, held, holding)
+
+
 def check_entries(config: Config, j: sparse.csr_array) -> None:
     """Raise an InputError that gives both numbers and what would fit, if J has too many entries."""
     if not holds_entries(config, j):
@@ -165,7 +185,13 @@ def _advice(holding: Iterable[Config]) -> str:
 def check_capacity(config: Config, spins: int) -> None:
     """Raise an InputError that says what would fit, if `config` is too small."""
     if spins > config.spins:
-        raise InputError(
-            f"the problem needs {spins} spins and configuration {config.name!r} holds "
-            f"{config.spins}: use {_advice(configs_holding(spins))}; --decompose solves it in parts"
-        )
+        raise _too_many_spins(config, spins, config.spins, configs_holding(spins))
+
+
+def _too_many_spins(
+    config: Config, spins: int, held: object, holding: Iterable[Config]
+) -> InputError:
+    return InputError(
+        f"the problem needs {spins} spins and configuration {config.name!r} holds {held}: "
+        f"use {_advice(holding)}; --decompose solves it in parts"
+    )

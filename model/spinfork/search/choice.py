@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from spinfork.errors import InputError
-from spinfork.prepare import holds_exactly
 from spinfork.prepare.penalties import Split, find_rows
 from spinfork.prepare.settings import ROWS_ONLY, given_among
 from spinfork.problems import ConstrainedProblem, Ising, Knapsack, Problem, Unconstrained
@@ -16,7 +15,7 @@ from spinfork.problems.conflicts import without_rows
 from spinfork.problems.numbers import Bits
 from spinfork.problems.rows import RowModel
 from spinfork.search.base import BatchSearch, Proposal, Search
-from spinfork.search.cores import at_hand, config_for, holding
+from spinfork.search.cores import at_hand, config_for, holding, holds_whole
 from spinfork.search.direct import DirectSearch
 from spinfork.search.encodings import has_pairs, unit_for
 from spinfork.search.form import Form
@@ -96,7 +95,7 @@ def learning(problem: Problem, search: Search, workers: int) -> Search:
             return search
         if reduction.core.size > (1 - LEAST_REDUCTION) * form.ising.size:
             break
-        if form.config is None or holds_exactly(reduction.core, form.config):
+        if form.config is None or holds_whole(reduction.core, form.config):
             return LearningSearch(form, workers, reduction)
     return LearningSearch(form, workers)
 

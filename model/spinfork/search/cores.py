@@ -30,9 +30,13 @@ def at_hand(config: Config, request: Request) -> bool:
     A board whose bitstreams have no constraint unit or sparse engine must not be asked for one.
     """
     newer = config.rows or config.engine == SPARSE
-    return not (newer and request.backend == "kv260") or has_bitstream(
-        config.name, request.bitstream
-    )
+    return not (newer and request.backend == "kv260") or _built(config, request)
+
+
+def _built(config: Config, request: Request) -> bool:
+    """Whether the board is known to have its bitstream. A remote worker's files cannot be seen."""
+    local = request.backend == "kv260" and not request.remote
+    return local and has_bitstream(config.name, request.bitstream)
 
 
 def holding(ising: Ising, request: Request) -> list[Config]:
@@ -40,6 +44,11 @@ def holding(ising: Ising, request: Request) -> list[Config]:
     j = _stored(ising, request)
     allowed = (c for c in configs_holding(j.shape[0]) if request.config in (None, c.name))
     return [config for config in allowed if holds_entries(config, j)]
+
+
+def holds_whole(ising: Ising, config: Config) -> bool:
+    """Whether a smaller model, made from one that fits, has room too and needs no rounding."""
+    return holds_exactly(ising, config) and holds_entries(config, ising.j)
 
 
 def config_for(ising: Ising, request: Request) -> Config | None:
@@ -52,12 +61,9 @@ def config_for(ising: Ising, request: Request) -> Config | None:
         return max(all_configs().values(), key=lambda config: config.spins)  # which will refuse it
     j = _stored(ising, request)
 
-    def merit(config: Config) -> tuple[bool, float, float]:
-        return (
-            at_hand(config, request),
-            _fidelity(ising, config, request),
-            -expected_cycles(config, j),
-        )
+    def merit(config: Config) -> tuple[bool, float, bool, float]:
+        fidelity, cycles = _fidelity(ising, config, request), expected_cycles(config, j)
+        return at_hand(config, request), fidelity, _built(config, request), -cycles
 
     return max(configs, key=merit)
 

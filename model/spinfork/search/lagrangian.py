@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from spinfork.machine.configs import Config, check_capacity, get_config
+from spinfork.machine.configs import Config, check_complete, complete_spins, get_config
 from spinfork.machine.generator import threefry
 from spinfork.polish.greedy import Greedy, fill_greedily
 from spinfork.prepare import Tuning
@@ -168,8 +168,8 @@ def _core_size(problem: Knapsack, request: Request) -> int:
     if request.config is not None:
         config = get_config(request.config)
         if request.decompose:
-            return config.spins - request.tuning.ancilla
-        check_capacity(config, problem.size + request.tuning.ancilla)
+            return complete_spins(config) - request.tuning.ancilla
+        check_complete(config, problem.size + request.tuning.ancilla)
         return problem.size
     if problem.pair_values is not None and not request.hardware:
         return QUADRATIC_CORE_ITEMS

@@ -9,8 +9,8 @@ import numpy as np
 from spinfork.machine.program import Outcome
 from spinfork.polish.contraction import Part, agreeing, singly
 from spinfork.polish.pool import Member, Pool
-from spinfork.prepare import holds_exactly
 from spinfork.search.base import Findings, Round
+from spinfork.search.cores import holds_whole
 from spinfork.search.forms import BaseForm
 from spinfork.search.reheating import Reheating, choose_parent
 from spinfork.search.track import DENSE_FEED, Track
@@ -86,6 +86,6 @@ class Recombination:
             return None
         if self._tie:
             part = Part.of(ising, base.spins, agreeing(ising, base.spins, states))
-            if config is None or holds_exactly(part.ising, config):  # sums of couplings may not fit
+            if config is None or holds_whole(part.ising, config):  # sums of couplings may not fit
                 return part
         return Part.of(ising, base.spins, singly(disputed))

@@ -44,6 +44,11 @@ class Request:
         return self.floating or self.algorithm in ("bsb", "hbsb")
 
     @property
+    def remote(self) -> bool:
+        """Whether the runs go to an executor or a cluster, which only Options can ask for."""
+        return False
+
+    @property
     def hardware(self) -> bool:
         """Whether the backend is the RTL, simulated or on a board."""
         return self.backend in HARDWARE_BACKENDS

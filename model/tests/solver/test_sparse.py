@@ -14,6 +14,7 @@ from spinfork.machine.configs import Config, get_config, holds_entries, spins_he
 from spinfork.machine.lists import lists, order_for, room_needed
 from spinfork.prepare import Tuning, prepare
 from spinfork.problems import MaxCut
+from spinfork.search import cores
 from spinfork.solver import Options, plan, solve_problem
 from tb.support.configs import ODD_SPARSE
 
@@ -113,3 +114,25 @@ def test_a_solve_that_learns_is_the_same_on_the_rtl(same_runs):
     ]
     same_runs(*results)
     assert results[1].cycles and not results[1].warnings
+
+
+def test_a_board_uses_a_bitstream_that_it_has_unless_its_workers_are_remote(tmp_path):
+    (tmp_path / "spinfork_rows256.bit").touch()
+    board = {"backend": "kv260", "bitstream": tmp_path}
+    assert chosen(graph(60, 200), **board) == "rows256"
+    assert chosen(graph(60, 200), scheduler="tcp://localhost:8786", **board) == "flip256"
+
+
+def test_a_knapsack_is_refused_or_cut_to_a_core_before_its_full_j_is_built(make):
+    problem = make.knapsack("weak", 10_000)
+    with pytest.raises(InputError, match="holds 541 with every pair coupled: use --backend cpu"):
+        plan(problem, Options(config="sparse20k"))
+    assert plan(problem, Options(config="sparse20k", decompose=True)).spins == 541
+    assert not holds_entries(CONFIG, sparse.csr_array(1 - np.eye(542)))
+
+
+def test_a_reduction_that_would_overfill_the_lists_is_not_made(monkeypatch):
+    problem, options = graph(300, 450), Options(config="sparse20k", runs=4, threads=1)
+    assert any("reduc" in note for note in solve_problem(problem, options).notes)
+    monkeypatch.setattr(cores, "holds_entries", lambda *_: False)
+    assert not any("reduc" in note for note in solve_problem(problem, options).notes)
