@@ -17,7 +17,7 @@ def packet(p):
     line = Timeline(dict(header=0, write=0, last_spin=spins - 1))
     line.drive(0, header=1)
     for spin in range(spins):
-        length = pick(1, 6)
+        length = pick(1, random.choice((4, p.Words)))
         for more in reversed(range(length)):
             neighbours, first = [pick(0, spins - 1) for _ in range(3)], more == length - 1
             fault = random.choice(("spin", "huge", "count")) if chance(0.05) else None

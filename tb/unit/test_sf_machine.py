@@ -86,4 +86,5 @@ async def reset_or_abort_in_mid_run_leaves_no_trace(dut):
         await tb.tick(reset=not abort, abort=abort)
         await tb.tick(abort=0)
         tb.check(busy=0, result_valid=0, cycles=(cycle + 3) * abort)
+        tb.check(trace_valid=0, trace_energy_valid=0)
         await tb.run(replace(program, runs=1, steps=1))
