@@ -5,13 +5,11 @@ RTL_DIR in the environment names a copy of the sources to read in place of the c
 
 from __future__ import annotations
 
+import atexit
 import os
 from functools import cache
 from pathlib import Path
 from typing import Any
-
-from pyslang.ast import Compilation
-from pyslang.syntax import SyntaxTree
 
 from spinfork.machine.sources import RTL_DIR
 
@@ -20,9 +18,16 @@ RTL = Path(os.environ.get("RTL_DIR") or RTL_DIR)
 
 @cache
 def _compilation() -> Any:
+    from pyslang.ast import Compilation
+    from pyslang.syntax import SyntaxTree
+
     compilation = Compilation()
     compilation.addSyntaxTree(SyntaxTree.fromFile(str(RTL / "common" / "sf_pkg.sv")))
     return compilation
+
+
+# Compiled code keeps this module alive to the end, and pyslang reports what it holds as a leak.
+atexit.register(_compilation.cache_clear)
 
 
 def _find(name: str) -> Any:
